@@ -1,0 +1,41 @@
+// Package errs holds the errors that several public packages share, so that
+// one errors.Is test works whichever layer found the fault.
+package errs
+
+import (
+	"errors"
+	"fmt"
+)
+
+var (
+	// ErrCorrupt matches every report of damaged stored data.
+	ErrCorrupt = errors.New("damaged data")
+	// ErrNewerFormat matches the refusal of a file from a later release.
+	ErrNewerFormat = errors.New("written in a newer format")
+	// ErrLocked matches the refusal of a second writer.
+	ErrLocked = errors.New("locked by another writer")
+	// ErrReadOnly matches an attempt to change what was opened for reading.
+	ErrReadOnly = errors.New("open for reading only")
+	// ErrClosed matches the use of something that was closed or has ended.
+	ErrClosed = errors.New("already closed")
+	// ErrLimit matches input beyond a documented limit.
+	ErrLimit = errors.New("over the limit")
+)
+
+type corruptError struct{ file, detail string }
+
+func (e *corruptError) Error() string { return e.file + " is damaged: " + e.detail }
+func (e *corruptError) Unwrap() error { return ErrCorrupt }
+
+// Corrupt reports damage in a file. The detail should start with the place.
+func Corrupt(file, detail string) error { return &corruptError{file, detail} }
+
+// CorruptAt reports damage at a byte offset of a file.
+func CorruptAt(file string, offset int64, detail string) error {
+	return Corrupt(file, fmt.Sprintf("byte %d: %s", offset, detail))
+}
+
+// NewerFormat refuses a file whose format version is above the known one.
+func NewerFormat(file string, version, known uint64) error {
+	return fmt.Errorf("%s is %w: it has format %d and this release reads up to %d; upgrade ostrichgo", file, ErrNewerFormat, version, known)
+}

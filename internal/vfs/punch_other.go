@@ -1,0 +1,5 @@
+//go:build !linux
+
+package vfs
+
+func (*osFile) Punch(_, _ int64) {}

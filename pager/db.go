@@ -1,0 +1,200 @@
+package pager
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync"
+
+	"github.com/ostrichgo/ostrichgo/internal/bitset"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Options says how to open a file. The zero value opens it for reading.
+type Options struct {
+	// Write takes the writer's lock, which is held until Close.
+	Write bool
+	// Create implies Write, and sets up a file that is missing or empty.
+	Create bool
+	// FS is where this module's tests inject faults. Leave it nil.
+	FS vfs.FS
+}
+
+// DB is an open file of pages. It is safe for concurrent use.
+type DB struct {
+	path     string
+	file     vfs.File
+	writable bool
+
+	mu      sync.Mutex
+	state   *state
+	image   []byte         // the root pages from which state was read
+	mapping *mapping       // the newest; transactions may hold older ones
+	pins    map[uint64]int // readers of each commit
+	users   int            // transactions, and one for the DB until it is closed
+	closed  bool
+	writing bool
+
+	// Only the holder of writing uses these.
+	free   *freeList // of state; nil until the first write
+	failed error     // why no more can be written
+}
+
+// state is one commit as this process knows it.
+type state struct {
+	record
+	damage  []error
+	checked *bitset.Set // first pages of the blocks whose checksum was right
+	fits    bool        // the file was seen to be long enough
+}
+
+func newState(r record, damage []error) *state {
+	return &state{record: r, damage: damage, checked: new(bitset.Set)}
+}
+
+// Open opens a file of pages. It reads the root records and nothing else.
+func Open(path string, opts Options) (*DB, error) {
+	fsys, mode := vfs.Or(opts.FS), vfs.Read
+	if opts.Create {
+		mode = vfs.Create
+	} else if opts.Write {
+		mode = vfs.Write
+	}
+	file, err := fsys.Open(path, mode)
+	if err != nil {
+		return nil, err
+	}
+	db := &DB{path: path, file: file, writable: mode != vfs.Read, pins: map[uint64]int{}, users: 1}
+	if db.writable {
+		if err = file.Lock(); errors.Is(err, ErrLocked) {
+			err = fmt.Errorf("%s is %w", path, err)
+		}
+	}
+	if err == nil && opts.Create {
+		err = db.initialise(fsys)
+	}
+	if err == nil {
+		err = db.refresh()
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return db, nil
+}
+
+func (db *DB) initialise(fsys vfs.FS) error {
+	if size, err := db.file.Size(); err != nil || size > 0 {
+		return err
+	}
+	page := record{pages: rootPages}.page()
+	if _, err := db.file.WriteAt(append(page, page...), 0); err != nil {
+		return err
+	}
+	if err := db.file.Sync(); err != nil {
+		return err
+	}
+	return fsys.SyncDir(filepath.Dir(db.path))
+}
+
+// Close ends the use of db. Open transactions stay valid, and the file and its
+// lock are released when the last of them ends.
+func (db *DB) Close() error {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.closed {
+		return nil
+	}
+	db.closed = true
+	return db.release()
+}
+
+func (db *DB) release() error {
+	if db.users--; db.users > 0 {
+		return nil
+	}
+	return errors.Join(db.mapping.release(), db.file.Close())
+}
+
+// Begin starts a transaction that reads the newest commit. It does not wait
+// for a writer. End it with Close.
+func (db *DB) Begin() (*Tx, error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if db.closed {
+		return nil, ErrClosed
+	}
+	// Pin first and look again afterwards: the pin also protects every later
+	// commit, whereas pages of a commit read before any pin may be gone.
+	known := db.state.commit
+	if err := db.pin(known); err != nil {
+		return nil, err
+	}
+	if !db.writable {
+		err := db.refresh()
+		if err == nil {
+			err = db.pin(db.state.commit)
+		}
+		db.unpin(known)
+		if err != nil {
+			return nil, err
+		}
+	}
+	tx, err := db.newTx()
+	if err != nil {
+		db.unpin(db.state.commit)
+	}
+	return tx, err
+}
+
+func (db *DB) newTx() (*Tx, error) {
+	s := db.state
+	if !s.fits {
+		size, err := db.file.Size()
+		if err != nil {
+			return nil, err
+		}
+		if uint64(size)/PageSize < s.pages {
+			return nil, errs.CorruptAt(db.path, size, fmt.Sprintf("the file ends here, but should have %d pages", s.pages))
+		}
+		s.fits = true
+	}
+	m, err := db.acquireMapping(s.pages)
+	if err != nil {
+		return nil, err
+	}
+	db.users++
+	tx := &Tx{db: db, state: s, root: s.root, held: []*mapping{m}}
+	tx.pages.Store(s.pages)
+	tx.mapping.Store(m)
+	return tx, nil
+}
+
+func (db *DB) pin(commit uint64) error {
+	if db.pins[commit] == 0 {
+		if err := db.file.Pin(commit); err != nil {
+			return err
+		}
+	}
+	db.pins[commit]++
+	return nil
+}
+
+func (db *DB) unpin(commit uint64) {
+	if db.pins[commit]--; db.pins[commit] == 0 {
+		delete(db.pins, commit)
+		db.file.Unpin(commit)
+	}
+}
+
+// readBefore reports whether anyone, anywhere, reads a commit below limit.
+func (db *DB) readBefore(limit uint64) (bool, error) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	for commit := range db.pins {
+		if commit < limit {
+			return true, nil
+		}
+	}
+	return db.file.Pinned(0, limit)
+}

@@ -1,0 +1,71 @@
+package pager
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+)
+
+// Tx is a view of one commit and, if it came from BeginWrite, the changes on
+// top of it. Read, Free and separate Writers may run concurrently; nothing may
+// run concurrently with Commit or Close.
+type Tx struct {
+	db      *DB
+	state   *state
+	root    string
+	pages   atomic.Uint64
+	mapping atomic.Pointer[mapping] // nil once the transaction has ended
+	held    []*mapping
+
+	// A write transaction only.
+	mu    sync.Mutex
+	free  *freeList
+	fresh map[uint64]bool // first pages of the blocks that it wrote
+	freed []extent        // blocks of the last commit that it gave up
+	open  int             // writers with unflushed work
+	err   error           // the first failure to write
+}
+
+// Number counts the commits before this transaction.
+func (tx *Tx) Number() uint64 { return tx.state.commit }
+
+// Root returns a copy of the root value, which is empty in a new file.
+func (tx *Tx) Root() []byte { return []byte(tx.root) }
+
+// Warnings reports damaged root records that were passed over. Each matches
+// ErrCorrupt. A power cut during a commit can leave one, until the next commit.
+func (tx *Tx) Warnings() []error { return slices.Clone(tx.state.damage) }
+
+// Read returns the payload of a block. The bytes must not be modified. They are
+// valid until the transaction ends or frees the block.
+func (tx *Tx) Read(ref Ref) ([]byte, error) { return tx.readBlock(ref, false) }
+
+// Corrupt returns the error for a block whose content makes no sense.
+func (tx *Tx) Corrupt(ref Ref, reason string) error {
+	return errs.Corrupt(tx.db.path, fmt.Sprintf("%v: %s", ref, reason))
+}
+
+// Close ends the transaction, and drops its changes unless it was committed.
+// Closing again does nothing, so Close can be deferred.
+func (tx *Tx) Close() error {
+	if tx.mapping.Swap(nil) == nil {
+		return nil
+	}
+	db := tx.db
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	if tx.free != nil {
+		db.writing = false
+	} else {
+		db.unpin(tx.state.commit)
+	}
+	var err error
+	for _, m := range tx.held {
+		err = errors.Join(err, m.release())
+	}
+	return errors.Join(err, db.release())
+}

@@ -1,0 +1,110 @@
+package pager
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+var errWriting = errors.New("this needs a reading transaction")
+
+// Verify checks that every page of the commit is used by exactly one block or
+// is free, and checks each block's checksum anew. Walk must call claim once for
+// every block that the caller's structures hold, and stop at its first error.
+// It needs a reading transaction.
+func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
+	defer vfs.Catch(vfs.Arm(), &err)
+	free, err := tx.freeExtents()
+	if err != nil {
+		return err
+	}
+	taken := make([]bool, tx.state.pages)
+	mark := func(e extent) bool {
+		for page := e.start; page < e.end(); page++ {
+			if taken[page] {
+				return false
+			}
+			taken[page] = true
+		}
+		return true
+	}
+	mark(extent{0, rootPages})
+	for _, e := range free {
+		mark(e)
+	}
+	claim := func(ref Ref) error {
+		payload, err := tx.readBlock(ref, true)
+		if err == nil && !mark(extent{ref.page(), pagesFor(len(payload))}) {
+			err = tx.Corrupt(ref, "it is used twice, or both used and free")
+		}
+		return err
+	}
+	if tx.state.freeList != 0 {
+		if err := claim(tx.state.freeList); err != nil {
+			return err
+		}
+	}
+	if err := walk(claim); err != nil {
+		return err
+	}
+	for page, ok := range taken {
+		if !ok {
+			return errs.Corrupt(tx.db.path, fmt.Sprintf("page %d: it is neither used nor free", page))
+		}
+	}
+	return nil
+}
+
+func (tx *Tx) freeExtents() ([]extent, error) {
+	if tx.free != nil {
+		return nil, errWriting
+	}
+	list, err := tx.readFreeList()
+	if err != nil {
+		return nil, err
+	}
+	free, _ := list.all()
+	return free, nil
+}
+
+// WriteTo writes a file that holds this commit, with zeros for its free pages.
+// It checks the checksum of every block. It needs a reading transaction.
+func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
+	defer vfs.Catch(vfs.Arm(), &err)
+	free, err := tx.freeExtents()
+	if err != nil {
+		return 0, err
+	}
+	root := tx.state.page()
+	buffer := append(root, root...)
+	for page := uint64(rootPages); ; {
+		done := page == tx.state.pages
+		if done || len(buffer) >= maxReserve*PageSize {
+			n, err := w.Write(buffer)
+			if written += int64(n); done || err != nil {
+				return written, err
+			}
+			buffer = buffer[:0]
+		}
+		if len(free) > 0 && page >= free[0].start {
+			buffer = append(buffer, make([]byte, PageSize)...)
+			if page++; page >= free[0].end() {
+				free = free[1:]
+			}
+			continue
+		}
+		ref, err := tx.refAt(page)
+		if err != nil {
+			return written, err
+		}
+		payload, err := tx.readBlock(ref, true)
+		if err != nil {
+			return written, err
+		}
+		buffer = appendBlock(buffer, ref, payload)
+		page += pagesFor(len(payload))
+	}
+}
