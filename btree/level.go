@@ -3,6 +3,7 @@ package btree
 import (
 	"encoding/binary"
 
+	"github.com/ostrichgo/ostrichgo/internal/prefix"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -39,7 +40,7 @@ func (l *level) add(key, value []byte, indirect bool) {
 func (l *level) fit(capacity, enough int) (n, size int) {
 	for ; n < len(l.entries) && size < enough; n++ {
 		next := size + l.entries[n].size()
-		if nodeHeader+next-n*commonPrefix(l.key(0), l.key(n)) > capacity {
+		if nodeHeader+next-n*prefix.Common(l.key(0), l.key(n)) > capacity {
 			break
 		}
 		size = next
@@ -49,7 +50,7 @@ func (l *level) fit(capacity, enough int) (n, size int) {
 
 // encode appends the node of the first n entries.
 func (l *level) encode(b []byte, height, n int) []byte {
-	shared := commonPrefix(l.key(0), l.key(n-1))
+	shared := prefix.Common(l.key(0), l.key(n-1))
 	b = append(b, byte(height))
 	b = binary.LittleEndian.AppendUint16(b, uint16(n))
 	b = binary.LittleEndian.AppendUint16(b, uint16(shared))

@@ -124,13 +124,3 @@ func (n *node) search(key []byte) (i int, exact, ok bool) {
 func (n *node) appendKey(dst []byte, c cell) []byte {
 	return append(append(dst, n.prefix...), c.suffix...)
 }
-
-func commonPrefix(a, b []byte) int {
-	n := min(len(a), len(b))
-	for i := range n {
-		if a[i] != b[i] {
-			return i
-		}
-	}
-	return n
-}

@@ -1,0 +1,28 @@
+// Package arena makes many small results out of few allocations. Memory is
+// never reused, so the results stay valid for as long as anyone holds them.
+package arena
+
+import "unsafe"
+
+// Arena is empty as its zero value.
+type Arena[T byte | uint32] struct {
+	free []T
+	size int
+}
+
+// Copy returns a copy of s.
+func (a *Arena[T]) Copy(s []T) []T {
+	const first, largest = 256, 32 << 10
+	if len(s) > len(a.free) {
+		a.size = min(max(2*a.size, first), largest)
+		a.free = make([]T, max(a.size, len(s)))
+	}
+	c := a.free[:copy(a.free, s):len(s)]
+	a.free = a.free[len(s):]
+	return c
+}
+
+// String returns a copy of b as a string.
+func String(a *Arena[byte], b []byte) string {
+	return unsafe.String(unsafe.SliceData(a.Copy(b)), len(b))
+}

@@ -1,0 +1,149 @@
+package hdtfile
+
+import (
+	"bytes"
+
+	"github.com/ostrichgo/ostrichgo/internal/prefix"
+)
+
+// Section is a sorted list of terms in stored form, numbered from 0. It is cut
+// into blocks. A block has its first term whole, and each other as the VByte
+// length of the prefix that it shares with the one before and then the rest.
+// Every term ends with a zero.
+type Section struct {
+	Len      int64
+	blockLen int64
+	blocks   int64
+	starts   Sequence // of the blocks in text, and then the end
+	text     span
+}
+
+func (s *Section) block(n int64) (b []byte, at int64, err error) {
+	var bounds [2]uint64
+	if err := s.starts.Read(bounds[:], n); err != nil {
+		return nil, 0, err
+	}
+	if bounds[0] >= bounds[1] || bounds[1] > uint64(s.text.length) {
+		return nil, 0, s.malformed(s.starts.at + n*s.starts.width/8)
+	}
+	at = s.text.at + int64(bounds[0])
+	b, err = s.starts.region.Bytes(at, int64(bounds[1]-bounds[0]))
+	return b, at, err
+}
+
+func (s *Section) malformed(at int64) error {
+	return s.starts.region.Corrupt(at, "malformed dictionary block")
+}
+
+// TermCursor reads one section. It is fastest for terms in ascending order.
+// The zero value is ready for Reset.
+type TermCursor struct {
+	section *Section
+	number  int64 // of term, or -1
+	left    int64 // terms after it in its block
+	term    []byte
+	rest    []byte
+	at      int64
+
+	// For Find: the block of the last search, which was for a term not above sought.
+	near   int64
+	sought []byte
+}
+
+// Reset points c at a section.
+func (c *TermCursor) Reset(s *Section) {
+	c.section, c.number, c.near, c.sought = s, -1, 0, c.sought[:0]
+}
+
+// Term returns term n, which must exist. It is valid until the next call.
+func (c *TermCursor) Term(n int64) ([]byte, error) {
+	s := c.section
+	if c.number < 0 || n < c.number || n > c.number+c.left {
+		c.number = -1
+		b, at, err := s.block(n / s.blockLen)
+		if err != nil {
+			return nil, err
+		}
+		end := bytes.IndexByte(b, 0)
+		if end < 0 {
+			return nil, s.malformed(at)
+		}
+		c.term, c.rest, c.at = append(c.term[:0], b[:end]...), b[end+1:], at
+		c.number, c.left = n-n%s.blockLen, s.blockLen-1
+	}
+	for ; c.number < n; c.number, c.left = c.number+1, c.left-1 {
+		shared, suffix, rest := nextEntry(c.rest)
+		if shared < 0 || shared > len(c.term) {
+			c.number = -1
+			return nil, s.malformed(c.at)
+		}
+		c.term, c.rest = append(c.term[:shared], suffix...), rest
+	}
+	return c.term, nil
+}
+
+// nextEntry returns a shared length of -1 for a malformed entry.
+func nextEntry(b []byte) (shared int, suffix, rest []byte) {
+	v, n := vbyte(b)
+	end := bytes.IndexByte(b[n:], 0)
+	if n == 0 || end < 0 || v > 1<<30 {
+		return -1, nil, nil
+	}
+	return int(v), b[n : n+end], b[n+end+1:]
+}
+
+// Find returns the number of a term, or -1.
+func (c *TermCursor) Find(term []byte) (int64, error) {
+	s := c.section
+	if s.Len == 0 {
+		return -1, nil
+	}
+	// Find the last block that starts at or before term, in [low, high).
+	low, high, stride := int64(0), s.blocks, s.blocks
+	if len(c.sought) > 0 && bytes.Compare(c.sought, term) <= 0 {
+		low, stride = c.near, 1
+	}
+	for low+1 < high {
+		mid := min(low+stride, (low+high)/2)
+		b, _, err := s.block(mid)
+		if err != nil {
+			return -1, err
+		}
+		// The zero that ends the first term sorts it before longer ones.
+		if order := bytes.Compare(b[:min(len(b), len(term))], term); order < 0 || order == 0 && len(b) > len(term) && b[len(term)] == 0 {
+			low, stride = mid, min(4*stride, s.blocks)
+		} else {
+			high = mid
+		}
+	}
+	c.near, c.sought = low, append(c.sought[:0], term...)
+	return s.findInBlock(low, term)
+}
+
+// findInBlock compares only the suffixes, keeping track of how much of term the
+// entry before has matched.
+func (s *Section) findInBlock(n int64, term []byte) (int64, error) {
+	b, at, err := s.block(n)
+	if err != nil {
+		return -1, err
+	}
+	suffix, rest, _ := bytes.Cut(b, []byte{0})
+	for number, shared, matched := n*s.blockLen, 0, 0; ; {
+		if shared <= matched {
+			same := prefix.Common(suffix, term[shared:])
+			matched = shared + same
+			if same == len(suffix) && matched == len(term) {
+				return number, nil
+			}
+			if matched == len(term) || same < len(suffix) && suffix[same] > term[matched] {
+				return -1, nil
+			}
+		}
+		if number++; number == min((n+1)*s.blockLen, s.Len) {
+			return -1, nil
+		}
+		if shared, suffix, rest = nextEntry(rest); shared < 0 {
+			return -1, s.malformed(at)
+		}
+	}
+}

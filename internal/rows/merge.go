@@ -1,0 +1,124 @@
+package rows
+
+// Merge joins sorted streams into one, through a tree of two-way merges. Its
+// zero value is ready for Reset, and it reuses its memory from one use to the next.
+type Merge struct {
+	sum    bool
+	inputs []input
+	nodes  []*mergeNode
+	used   int
+	root   input
+}
+
+// Reset starts a merge. With sum, each input has distinct keys, the marks of
+// equal keys are added up, and rows that come to zero are dropped. Without it,
+// equal keys come in the sequence of the inputs.
+func (m *Merge) Reset(sum bool) {
+	m.sum, m.inputs, m.used, m.root = sum, m.inputs[:0], 0, input{}
+}
+
+// Add adds an input. The first should be the largest, as it is merged last.
+func (m *Merge) Add(s Stream) error {
+	batch, err := s.Next()
+	if len(batch) > 0 {
+		m.inputs = append(m.inputs, input{s, batch})
+	}
+	return err
+}
+
+// Next implements Stream.
+func (m *Merge) Next() ([]Row, error) {
+	if len(m.inputs) > 0 {
+		if m.root = m.inputs[0]; len(m.inputs) > 1 {
+			m.root = m.join(m.root, m.tree(m.inputs[1:]))
+		}
+		m.inputs = m.inputs[:0]
+	}
+	err := m.root.fill()
+	return m.root.take(), err
+}
+
+func (m *Merge) tree(inputs []input) input {
+	if len(inputs) == 1 {
+		return inputs[0]
+	}
+	half := len(inputs) / 2
+	return m.join(m.tree(inputs[:half]), m.tree(inputs[half:]))
+}
+
+func (m *Merge) join(a, b input) input {
+	if m.used == len(m.nodes) {
+		m.nodes = append(m.nodes, new(mergeNode))
+	}
+	n := m.nodes[m.used]
+	m.used++
+	n.a, n.b, n.sum = a, b, m.sum
+	return input{source: n}
+}
+
+type input struct {
+	source Stream // nil once it has ended
+	batch  []Row
+}
+
+func (in *input) fill() (err error) {
+	if len(in.batch) == 0 && in.source != nil {
+		if in.batch, err = in.source.Next(); len(in.batch) == 0 {
+			in.source = nil
+		}
+	}
+	return err
+}
+
+func (in *input) take() []Row {
+	batch := in.batch
+	in.batch = nil
+	return batch
+}
+
+type mergeNode struct {
+	a, b input
+	sum  bool
+	out  [2 * RunLen]Row
+}
+
+func (n *mergeNode) Next() ([]Row, error) {
+	for {
+		if err := n.a.fill(); err != nil {
+			return nil, err
+		}
+		if err := n.b.fill(); err != nil {
+			return nil, err
+		}
+		a, b := n.a.batch, n.b.batch
+		switch {
+		case len(b) == 0 || len(a) > 0 && a[len(a)-1].Less(b[0].Key):
+			return n.a.take(), nil
+		case len(a) == 0 || b[len(b)-1].Less(a[0].Key):
+			return n.b.take(), nil
+		}
+		var i, j, k int
+		for i < len(a) && j < len(b) && k < len(n.out) {
+			switch x, y := a[i], b[j]; {
+			case y.Less(x.Key):
+				n.out[k] = y
+				j++
+				k++
+			case !n.sum || x.Key != y.Key:
+				n.out[k] = x
+				i++
+				k++
+			default:
+				i++
+				j++
+				if x.Mark += y.Mark; x.Mark != 0 {
+					n.out[k] = x
+					k++
+				}
+			}
+		}
+		if n.a.batch, n.b.batch = a[i:], b[j:]; k > 0 {
+			return n.out[:k], nil
+		}
+	}
+}

@@ -1,0 +1,201 @@
+// Package rows is the currency of the engine: triples of IDs in one of three
+// orders, moved in batches, with the means to sort, merge and pack them.
+package rows
+
+import (
+	"cmp"
+	"context"
+	"math"
+)
+
+// MaxID is the highest ID. No term has the ID 0 or one above this.
+const MaxID = math.MaxUint32 - 1
+
+// Key is a triple of IDs, with its terms in the sequence of some Order.
+type Key struct{ A, B, C uint32 }
+
+func (k Key) high() uint64 { return uint64(k.A)<<32 | uint64(k.B) }
+
+// Less reports whether k sorts before other.
+func (k Key) Less(other Key) bool {
+	x, y := k.high(), other.high()
+	return x < y || x == y && k.C < other.C
+}
+
+// Compare orders keys as cmp.Compare does.
+func (k Key) Compare(other Key) int {
+	if x, y := k.high(), other.high(); x != y {
+		return cmp.Compare(x, y)
+	}
+	return cmp.Compare(k.C, other.C)
+}
+
+// Row is a key and a mark, whose meaning is up to the stream that carries it.
+type Row struct {
+	Key
+	Mark uint32
+}
+
+// The marks of streams that are summed.
+const (
+	Plus  = 1
+	Minus = math.MaxUint32
+)
+
+// Order is a sequence of subject, predicate and object.
+type Order uint8
+
+// The three orders. Every triple pattern is a prefix of one.
+const (
+	SPO Order = iota
+	POS
+	OSP
+	Orders = 3
+)
+
+func (o Order) String() string { return [Orders]string{"SPO", "POS", "OSP"}[o] }
+
+// Arrange turns a key in SPO order into one in order o.
+func (o Order) Arrange(k Key) Key {
+	switch o {
+	case POS:
+		return Key{k.B, k.C, k.A}
+	case OSP:
+		return Key{k.C, k.A, k.B}
+	default:
+		return k
+	}
+}
+
+// Restore turns a key in order o into one in SPO order.
+func (o Order) Restore(k Key) Key { return ((Orders - o) % Orders).Arrange(k) }
+
+// Range is the keys [From, To) of one order.
+type Range struct {
+	Order    Order
+	From, To Key
+}
+
+// All returns the range of every key.
+func All(o Order) Range {
+	return Range{Order: o, To: Key{math.MaxUint32, math.MaxUint32, math.MaxUint32}}
+}
+
+// Matching returns the range of a pattern in SPO order, where 0 matches any ID.
+func Matching(pattern Key) Range {
+	o := SPO
+	switch s, p, obj := pattern.A != 0, pattern.B != 0, pattern.C != 0; {
+	case !s && p:
+		o = POS
+	case obj && !p:
+		o = OSP
+	}
+	r := All(o)
+	switch r.From = o.Arrange(pattern); {
+	case r.From.C != 0:
+		r.To = Key{r.From.A, r.From.B, r.From.C + 1}
+	case r.From.B != 0:
+		r.To.A, r.To.B = r.From.A, r.From.B
+	case r.From.A != 0:
+		r.To.A = r.From.A
+	}
+	return r
+}
+
+// Stream yields rows in batches. A batch belongs to the caller, who may change
+// it, until the next call. An empty batch is the end.
+type Stream interface {
+	Next() ([]Row, error)
+}
+
+// Slice is a Stream of rows in memory.
+type Slice []Row
+
+// Next implements Stream.
+func (s *Slice) Next() ([]Row, error) {
+	const batchSize = 4096
+	n := min(len(*s), batchSize)
+	batch := (*s)[:n]
+	*s = (*s)[n:]
+	return batch, nil
+}
+
+// Each passes every batch of s to use, unless ctx ends first.
+func Each(ctx context.Context, s Stream, use func([]Row) error) error {
+	for {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		batch, err := s.Next()
+		if err != nil || len(batch) == 0 {
+			return err
+		}
+		if err := use(batch); err != nil {
+			return err
+		}
+	}
+}
+
+// EachRow is Each for one row at a time.
+func EachRow(ctx context.Context, s Stream, use func(Row) error) error {
+	return Each(ctx, s, func(batch []Row) error {
+		for _, r := range batch {
+			if err := use(r); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Groups regroups a sorted stream so that the rows of one key are in one batch.
+type Groups struct {
+	source  Stream
+	buffer  []Row
+	carried int // where the rows held back from the last batch start
+}
+
+// Reset makes g read from source.
+func (g *Groups) Reset(source Stream) { g.source, g.buffer, g.carried = source, g.buffer[:0], 0 }
+
+// Next implements Stream.
+func (g *Groups) Next() ([]Row, error) {
+	g.buffer = g.buffer[:copy(g.buffer, g.buffer[g.carried:])]
+	for {
+		batch, err := g.source.Next()
+		if g.carried = len(g.buffer); err != nil || len(batch) == 0 {
+			return g.buffer, err
+		}
+		held := len(g.buffer)
+		g.buffer = append(g.buffer, batch...)
+		for at := len(g.buffer) - 1; at >= max(held, 1); at-- {
+			if g.buffer[at-1].Key != g.buffer[at].Key {
+				g.carried = at
+				return g.buffer[:at:at], nil
+			}
+		}
+	}
+}
+
+// GroupLen returns how many rows at the start of a batch have one key.
+func GroupLen(batch []Row) int {
+	n := 1
+	for n < len(batch) && batch[n].Key == batch[0].Key {
+		n++
+	}
+	return n
+}
+
+// EachGroup passes use the rows of each key of a sorted stream.
+func EachGroup(ctx context.Context, s Stream, use func(group []Row) error) error {
+	return Each(ctx, &Groups{source: s}, func(batch []Row) error {
+		for len(batch) > 0 {
+			n := GroupLen(batch)
+			if err := use(batch[:n]); err != nil {
+				return err
+			}
+			batch = batch[n:]
+		}
+		return nil
+	})
+}

@@ -1,0 +1,90 @@
+package rows
+
+import (
+	"math/bits"
+	"slices"
+	"unsafe"
+)
+
+// Sort sorts rows by key, keeping equal keys in their sequence. It uses and may
+// grow scratch.
+func Sort(rows []Row, scratch *[]Row) {
+	const few = 48
+	if len(rows) <= few {
+		for i := 1; i < len(rows); i++ {
+			r, j := rows[i], i
+			for ; j > 0 && r.Less(rows[j-1].Key); j-- {
+				rows[j] = rows[j-1]
+			}
+			rows[j] = r
+		}
+		return
+	}
+	columns := unsortedColumns(rows)
+	if columns == 0 {
+		return
+	}
+	var varying [3]uint32
+	for _, r := range rows {
+		varying[0] |= r.A ^ rows[0].A
+		varying[1] |= r.B ^ rows[0].B
+		varying[2] |= r.C ^ rows[0].C
+	}
+	*scratch = slices.Grow((*scratch)[:0], len(rows))
+	from, to := rows, (*scratch)[:len(rows)]
+	widest := min(max(bits.Len(uint(len(rows)))-2, 6), maxDigit)
+	for column := columns - 1; column >= 0; column-- {
+		low, high := bits.TrailingZeros32(varying[column]), bits.Len32(varying[column])
+		for passes := (high - low + widest - 1) / widest; passes > 0; passes-- {
+			width := (high - low + passes - 1) / passes
+			scatter(from, to, column, low, width)
+			from, to, low = to, from, low+width
+		}
+	}
+	if &from[0] != &rows[0] {
+		copy(rows, from)
+	}
+}
+
+// unsortedColumns returns how many leading columns a radix sort must visit.
+// Rows rearranged from another order are often sorted by the others already.
+func unsortedColumns(rows []Row) int {
+	byAll, byTwo, byLast := true, true, true
+	for i := 1; i < len(rows) && (byAll || byTwo || byLast); i++ {
+		a, b := rows[i-1], rows[i]
+		byAll = byAll && !b.Less(a.Key)
+		byTwo = byTwo && (a.B < b.B || a.B == b.B && a.C <= b.C)
+		byLast = byLast && a.C <= b.C
+	}
+	switch {
+	case byAll:
+		return 0
+	case byTwo:
+		return 1
+	case byLast:
+		return 2
+	}
+	return 3
+}
+
+const maxDigit = 11
+
+// scatter is one stable pass of the radix sort.
+func scatter(from, to []Row, column, shift, width int) {
+	var starts [1 << maxDigit]uint32
+	columns := unsafe.Slice((*[4]uint32)(unsafe.Pointer(&from[0])), len(from))
+	mask := uint32(1<<width-1) & (1<<maxDigit - 1)
+	column, shift = column&3, shift&31
+	for i := range columns {
+		starts[columns[i][column]>>shift&mask]++
+	}
+	var total uint32
+	for digit, n := range starts[:mask+1] {
+		starts[digit], total = total, total+n
+	}
+	for i := range columns {
+		digit := columns[i][column] >> shift & mask
+		to[starts[digit]] = from[i]
+		starts[digit]++
+	}
+}

@@ -1,0 +1,28 @@
+package stage
+
+import (
+	"bytes"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// The stored form of a term is its compact form with each zero byte replaced by
+// C0 80. HDT ends its strings with a zero, and that pair is never in UTF-8.
+const storedZero = "\xC0\x80"
+
+// AppendStored appends the stored form of t.
+func AppendStored(dst []byte, t rdf.Term) []byte {
+	if strings.IndexByte(string(t), 0) < 0 {
+		return append(dst, t...)
+	}
+	return append(dst, strings.ReplaceAll(string(t), "\x00", storedZero)...)
+}
+
+// Compact returns the compact form of a stored term, which is mostly the term itself.
+func Compact(stored []byte) []byte {
+	if len(stored) == 0 || stored[0] != '"' || bytes.IndexByte(stored, storedZero[0]) < 0 {
+		return stored
+	}
+	return bytes.ReplaceAll(stored, []byte(storedZero), []byte{0})
+}

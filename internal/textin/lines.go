@@ -1,0 +1,150 @@
+package textin
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode/utf8"
+	"unsafe"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// MaxLine is the most bytes that a line may have.
+const MaxLine = 2 * rdf.MaxTermSize
+
+const (
+	firstChunk = 4 << 10
+	fullChunk  = 128 << 10
+)
+
+// Lines splits an input at LF, CRLF and CR. Lines are parts of larger strings
+// that are never reused, so readers can return parts of them as terms.
+type Lines struct {
+	opts   rdf.ReadOptions
+	r      io.Reader
+	chunk  string // whole lines not yet returned
+	tail   []byte // the start of the line after them
+	size   int
+	valid  bool // all of chunk is UTF-8
+	hasCR  bool
+	number int
+	err    error // io.EOF at the end
+}
+
+// NewLines returns the lines of r.
+func NewLines(r io.Reader, opts rdf.ReadOptions) *Lines {
+	l := &Lines{opts: opts, size: firstChunk}
+	l.r, l.err = Decompress(r)
+	return l
+}
+
+// Number returns the number of the line returned last.
+func (l *Lines) Number() int { return l.number }
+
+// Next returns the next line and its line end, which the last may lack. The
+// error is io.EOF at the end, and a *rdf.SyntaxError if the line is not UTF-8.
+func (l *Lines) Next() (line, ending string, err error) {
+	for l.chunk == "" {
+		if errors.Is(l.err, io.EOF) {
+			return "", "", io.EOF
+		} else if l.err != nil {
+			return "", "", fmt.Errorf("%s: %w", strings.TrimPrefix(fmt.Sprintf("%s:%d", l.opts.Name, l.number+1), ":"), l.err)
+		}
+		l.refill()
+	}
+	var end int
+	if l.hasCR {
+		end = strings.IndexAny(l.chunk, "\r\n")
+	} else {
+		end = strings.IndexByte(l.chunk, '\n')
+	}
+	next := end + 1
+	if end < 0 {
+		end, next = len(l.chunk), len(l.chunk)
+	} else if l.hasCR && strings.HasPrefix(l.chunk[end:], "\r\n") {
+		next++
+	}
+	line, ending, l.chunk = l.chunk[:end], l.chunk[end:next], l.chunk[next:]
+	l.number++
+	if !l.valid && !utf8.ValidString(line) {
+		return "", "", l.notUTF8(line)
+	}
+	return line, ending, nil
+}
+
+func (l *Lines) refill() {
+	b := make([]byte, min(l.size+2*len(l.tail), MaxLine+fullChunk))
+	l.size = min(4*l.size, fullChunk)
+	kept := copy(b, l.tail)
+	var n int
+	n, l.err = fill(l.r, b[kept:])
+	b = b[:kept+n]
+	cut := len(b)
+	if !errors.Is(l.err, io.EOF) {
+		// A CR at the very end may be half of a CRLF.
+		cut = bytes.LastIndexByte(b, '\n') + 1
+		cut += bytes.LastIndexByte(b[cut:max(cut, len(b)-1)], '\r') + 1
+	}
+	l.chunk, l.tail = unsafe.String(unsafe.SliceData(b), cut), b[cut:]
+	l.valid, l.hasCR = utf8.ValidString(l.chunk), strings.IndexByte(l.chunk, '\r') >= 0
+	if len(l.tail) > MaxLine {
+		l.err = fmt.Errorf("the line is %w of %d bytes", errs.ErrLimit, MaxLine)
+	}
+}
+
+func (l *Lines) notUTF8(line string) error {
+	at := 0
+	for {
+		r, size := utf8.DecodeRuneInString(line[at:])
+		if r == utf8.RuneError && size == 1 {
+			return l.ErrorAt(line, at, fmt.Sprintf("byte 0x%02X is not UTF-8", line[at]))
+		}
+		at += size
+	}
+}
+
+// ErrorAt returns the error for a byte of the line returned last.
+func (l *Lines) ErrorAt(line string, at int, message string) *rdf.SyntaxError {
+	return &rdf.SyntaxError{Name: l.opts.Name, Line: l.number, Column: 1 + utf8.RuneCountInString(line[:at]), Message: message}
+}
+
+// Expected words the message for finding rest where something else was wanted.
+func Expected(want, rest string) string {
+	if rest == "" {
+		return "expected " + want + ", found the end of the line"
+	}
+	return fmt.Sprintf("expected %s, found %.20q", want, rest)
+}
+
+// Scan points s at the next line that is neither blank nor a comment. It passes
+// over lines that are not UTF-8 if the options say so.
+func (l *Lines) Scan(s *ntterm.Scanner) error {
+	for {
+		line, _, err := l.Next()
+		if err != nil {
+			var syntax *rdf.SyntaxError
+			if l.opts.Skip == nil || !errors.As(err, &syntax) {
+				return err
+			}
+			l.opts.Skip(syntax)
+		}
+		if *s = (ntterm.Scanner{Line: line}); !s.AtEnd() {
+			return nil
+		}
+	}
+}
+
+// Reject deals with the line on which s failed: it is skipped or is an error.
+func (l *Lines) Reject(s *ntterm.Scanner) error {
+	err := l.ErrorAt(s.Line, s.At, Expected(s.Want, s.Line[s.At:]))
+	if l.opts.Skip == nil {
+		return err
+	}
+	l.opts.Skip(err)
+	return nil
+}
