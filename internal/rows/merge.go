@@ -26,6 +26,9 @@ func (m *Merge) Add(s Stream) error {
 	return err
 }
 
+// Empty reports, before the first Next, whether no input so far has a row.
+func (m *Merge) Empty() bool { return len(m.inputs) == 0 }
+
 // Next implements Stream.
 func (m *Merge) Next() ([]Row, error) {
 	if len(m.inputs) > 0 {

@@ -1,0 +1,65 @@
+package delta
+
+import (
+	"context"
+
+	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+)
+
+const (
+	// Each segment is kept at least this many times larger than all after it.
+	sizeRatio = 4
+	// A segment smaller than this fills no pages, and is always merged.
+	smallSegment = 512
+	// So many new segments may wait for a merge while a transaction is open.
+	mostUnsettled = 8
+)
+
+// firstToMerge returns the first of n segments that should be merged with all after it.
+func firstToMerge(n int, size func(i int) int64) int {
+	first, after := n-1, int64(0)
+	for i := n - 1; i >= 0; i-- {
+		if size(i) < max(sizeRatio*after, smallSegment) {
+			first = i
+		}
+		after += size(i)
+	}
+	return max(first, 0)
+}
+
+func (w *Writer) settle(ctx context.Context) error {
+	segments := w.chain.segments
+	return w.mergeFrom(ctx, firstToMerge(len(segments), func(i int) int64 { return segments[i].events }))
+}
+
+// mergeFrom replaces the segments from first on with one.
+func (w *Writer) mergeFrom(ctx context.Context, first int) error {
+	old := Chain{steps: w.chain.steps, segments: w.chain.segments[first:]}
+	if w.settled = len(w.chain.segments); len(old.segments) < 2 {
+		return nil
+	}
+	merged := segment{window: window{old.segments[0].after, old.segments[len(old.segments)-1].through}}
+	for i := range old.segments {
+		merged.events += old.segments[i].events
+	}
+	// Freeing each index as it is replaced lets the next reuse its pages.
+	err := parallel.Do(len(merged.all()), merged.events > worthThreads, func(i int) error {
+		kind, order := Kind(i/rows.Orders), Order(i%rows.Orders)
+		var events rows.Merge
+		scanner := Scanner{tx: w.tx}
+		for s := range scanner.Events(&old, kind, rows.All(order)) {
+			if err := events.Add(s); err != nil {
+				return err
+			}
+		}
+		built, err := buildIndexes(ctx, w.tx, merged.window, &events)
+		merged.indexes[kind][order] = built[kind]
+		for j := 0; j < len(old.segments) && err == nil; j++ {
+			err = old.segments[j].indexes[kind][order].clear(w.tx)
+		}
+		return err
+	})
+	w.chain.segments, w.settled, w.probing = append(w.chain.segments[:first], merged), first+1, false
+	return err
+}

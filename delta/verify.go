@@ -1,0 +1,139 @@
+package delta
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+
+	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/pager"
+)
+
+// Verify checks the trees of the chain, that their positions and counts follow
+// from their entries, and that the three orders hold the same changes. It calls
+// claim with each block, as pager.Tx.Verify needs.
+func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error) error {
+	for i := range c.segments {
+		seg := &c.segments[i]
+		var events int64
+		var place pager.Ref
+		for kind := range kinds {
+			var first rows.Digest
+			for order := range Order(rows.Orders) {
+				ix := &seg.indexes[kind][order]
+				digest, err := ix.verify(ctx, tx, claim, seg.window, kind, order)
+				if err != nil {
+					return err
+				}
+				if place = cmp.Or(ix.runs, place); order == SPO {
+					first, events = digest, events+digest.Count
+				} else if digest != first {
+					return tx.Corrupt(place, "the "+order.String()+" index does not hold the changes that the SPO index does")
+				}
+			}
+		}
+		if events != seg.events {
+			return tx.Corrupt(place, "a segment has the wrong number of changes")
+		}
+	}
+	return nil
+}
+
+// verify encodes the index again from its events, and compares every record.
+func (ix *index) verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, w window, kind Kind, order Order) (digest rows.Digest, err error) {
+	if ix.entries == 0 {
+		return digest, nil
+	}
+	trees := ix.trees(tx)
+	if err := cmp.Or(trees[0].Verify(claim), trees[1].Verify(claim)); err != nil {
+		return digest, err
+	}
+	runs, positions := newComparison(trees[0], "entries"), newComparison(trees[1], "positions")
+	e, c := newEncoder(w, runs, positions), new(cursor)
+	c.reset(tx, ix, w, kind)
+	c.keys = rows.All(order)
+	var last rows.Key
+	err = rows.EachGroup(ctx, c, func(group []rows.Row) error {
+		if !last.Less(group[0].Key) {
+			return c.tree.Corrupt("triples are out of order")
+		}
+		last = group[0].Key
+		for _, r := range group {
+			digest.Add(order.Restore(r.Key), r.Mark)
+		}
+		return e.add(group)
+	})
+	if err == nil {
+		err = cmp.Or(e.finish(), runs.end(), positions.end())
+	}
+	if err == nil && (e.entries != ix.entries || e.net != ix.net) {
+		err = tx.Corrupt(ix.runs, "an index has the wrong counts")
+	}
+	return digest, err
+}
+
+// comparison is a sink that expects what a tree already holds.
+type comparison struct {
+	*btree.Cursor
+	more bool
+	what string
+}
+
+func newComparison(tree btree.Tree, what string) *comparison {
+	c := &comparison{Cursor: tree.Cursor(), what: what}
+	c.more = c.First()
+	return c
+}
+
+func (c *comparison) Add(key, value []byte) error {
+	if !c.more || !bytes.Equal(c.Key(), key) || !bytes.Equal(c.Value(), value) {
+		return c.mismatch()
+	}
+	c.more = c.Next()
+	return nil
+}
+
+func (c *comparison) end() error {
+	if c.more {
+		return c.mismatch()
+	}
+	return c.Err()
+}
+
+func (c *comparison) mismatch() error {
+	return cmp.Or(c.Err(), c.Corrupt("the "+c.what+" of an index do not follow from its changes"))
+}
+
+// Verify checks the trees of the dictionary, and that the hash indexes hold
+// exactly its terms. It passes each term to check, and each block to claim.
+func (d *Dictionary) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, check func(id uint32, term []byte) error) error {
+	terms := btree.Open(tx, d.terms)
+	if err := terms.Verify(claim); err != nil {
+		return err
+	}
+	var want, got rows.Digest
+	for i := range d.hashes {
+		digest, err := d.hashes[i].verify(ctx, tx, claim, hashWindow, Addition, SPO)
+		if err != nil {
+			return err
+		}
+		got.Merge(digest)
+	}
+	var r TermReader
+	r.Reset(tx, d)
+	for id := d.reserved + 1; id <= d.last; id++ {
+		term, err := r.Term(id)
+		if err == nil {
+			want.Add(hashKey(term, id), hashMark)
+			err = cmp.Or(ctx.Err(), check(id, term))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if got != want {
+		return tx.Corrupt(d.terms, "the hash indexes do not match the terms")
+	}
+	return nil
+}

@@ -1,0 +1,124 @@
+package rows
+
+import "context"
+
+// Stream yields rows in batches. A batch belongs to the caller, who may change
+// it, until the next call. An empty batch is the end.
+type Stream interface {
+	Next() ([]Row, error)
+}
+
+// Slice is a Stream of rows in memory.
+type Slice []Row
+
+// Next implements Stream.
+func (s *Slice) Next() ([]Row, error) {
+	const batchSize = 4096
+	n := min(len(*s), batchSize)
+	batch := (*s)[:n]
+	*s = (*s)[n:]
+	return batch, nil
+}
+
+// Each passes every batch of s to use, unless ctx ends first.
+func Each(ctx context.Context, s Stream, use func([]Row) error) error {
+	for {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		batch, err := s.Next()
+		if err != nil || len(batch) == 0 {
+			return err
+		}
+		if err := use(batch); err != nil {
+			return err
+		}
+	}
+}
+
+// EachRow is Each for one row at a time.
+func EachRow(ctx context.Context, s Stream, use func(Row) error) error {
+	return Each(ctx, s, func(batch []Row) error {
+		for _, r := range batch {
+			if err := use(r); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Groups regroups a sorted stream so that the rows of one key are in one batch.
+type Groups struct {
+	source  Stream
+	buffer  []Row
+	carried int // where the rows held back from the last batch start
+}
+
+// Reset makes g read from source.
+func (g *Groups) Reset(source Stream) { g.source, g.buffer, g.carried = source, g.buffer[:0], 0 }
+
+// Next implements Stream.
+func (g *Groups) Next() ([]Row, error) {
+	g.buffer = g.buffer[:copy(g.buffer, g.buffer[g.carried:])]
+	for {
+		batch, err := g.source.Next()
+		if g.carried = len(g.buffer); err != nil || len(batch) == 0 {
+			return g.buffer, err
+		}
+		held := len(g.buffer)
+		g.buffer = append(g.buffer, batch...)
+		for at := len(g.buffer) - 1; at >= max(held, 1); at-- {
+			if g.buffer[at-1].Key != g.buffer[at].Key {
+				g.carried = at
+				return g.buffer[:at:at], nil
+			}
+		}
+	}
+}
+
+// GroupLen returns how many rows at the start of a batch have one key.
+func GroupLen(batch []Row) int {
+	n := 1
+	for n < len(batch) && batch[n].Key == batch[0].Key {
+		n++
+	}
+	return n
+}
+
+// EachGroup passes use the rows of each key of a sorted stream.
+func EachGroup(ctx context.Context, s Stream, use func(group []Row) error) error {
+	return Each(ctx, &Groups{source: s}, func(batch []Row) error {
+		for len(batch) > 0 {
+			n := GroupLen(batch)
+			if err := use(batch[:n]); err != nil {
+				return err
+			}
+			batch = batch[n:]
+		}
+		return nil
+	})
+}
+
+// Distinct gives each key of a sorted stream once, with one mark.
+type Distinct struct {
+	Source Stream
+	Mark   uint32
+	last   Key
+}
+
+// Next implements Stream.
+func (d *Distinct) Next() ([]Row, error) {
+	for {
+		batch, err := d.Source.Next()
+		kept := batch[:0]
+		for _, r := range batch {
+			if r.Key != d.last {
+				kept, d.last = append(kept, Row{r.Key, d.Mark}), r.Key
+			}
+		}
+		if len(kept) > 0 || len(batch) == 0 || err != nil {
+			return kept, err
+		}
+	}
+}
