@@ -1,6 +1,7 @@
 package runfile
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 
@@ -47,29 +48,26 @@ func (l *List) load(n int64, run *rows.Run) error {
 }
 
 // Verify checks that the keys ascend and that the directory describes the runs.
-func (l *List) Verify(ctx context.Context) error {
+// It returns the digest of the triples, given the order of the list.
+func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Digest, err error) {
 	var run rows.Run
 	var last rows.Key
 	for n := range l.runs {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := l.load(n, &run); err != nil {
-			return err
-		}
 		listed, err := l.LastKey(n)
-		if err != nil {
-			return err
+		if err = cmp.Or(err, l.load(n, &run), ctx.Err()); err != nil {
+			return triples, err
 		}
 		ok := listed == run.Key(run.Len-1)
 		for i := range run.Len {
-			ok, last = ok && last.Less(run.Key(i)), run.Key(i)
+			key := run.Key(i)
+			ok, last = ok && last.Less(key), key
+			triples.Add(order.Restore(key), 0)
 		}
 		if !ok {
-			return l.region.Corrupt(l.directoryAt+n*entrySize, "triples are out of order")
+			return triples, l.region.Corrupt(l.directoryAt+n*entrySize, "triples are out of order")
 		}
 	}
-	return nil
+	return triples, nil
 }
 
 // Cursor reads a list. As a rows.Stream it marks every row rows.Plus. It keeps

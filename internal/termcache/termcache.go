@@ -4,6 +4,7 @@ package termcache
 
 import (
 	"github.com/ostrichgo/ostrichgo/internal/arena"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -40,6 +41,18 @@ func (c *Cache) Term(id uint32) (rdf.Term, error) {
 		return c.slots[i].term, nil
 	}
 	return c.miss(id)
+}
+
+// Triple returns the terms of a key in SPO order.
+func (c *Cache) Triple(k rows.Key) (t rdf.Triple, err error) {
+	if t.Subject, err = c.Term(k.A); err != nil {
+		return t, err
+	}
+	if t.Predicate, err = c.Term(k.B); err != nil {
+		return t, err
+	}
+	t.Object, err = c.Term(k.C)
+	return t, err
 }
 
 func (c *Cache) miss(id uint32) (rdf.Term, error) {

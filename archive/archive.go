@@ -1,0 +1,99 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Options says how to open an archive. The zero value opens it for reading,
+// which needs no right to write and changes nothing on disk.
+type Options struct {
+	// Write takes the writer's lock, which is held until Close.
+	Write bool
+	// Create implies Write, and creates the archive if its folder is missing or empty.
+	Create bool
+	// Strategy decides which versions become snapshots. The archive remembers
+	// one of this package's from the next commit on. Nil means the remembered
+	// one, or else Adaptive.
+	Strategy Strategy
+	// Memory is about how many bytes a commit works in; the default is 1 GiB.
+	// Input that fits is sorted as a batch. Larger input is sorted on disk, in
+	// the archive's folder, and merged as a stream. The results are the same.
+	Memory int64
+	// FS is where this module's tests inject faults. Leave it nil.
+	FS vfs.FS
+}
+
+// Archive is an open archive. It is safe for concurrent use.
+type Archive struct {
+	store    *store.Store
+	strategy Strategy
+	turn     sync.Mutex // makes single commits wait for each other
+}
+
+// Open opens the archive at a path. It takes the same time for any size.
+func Open(path string, opts Options) (*Archive, error) {
+	if err := checkStrategy(opts.Strategy); err != nil {
+		return nil, err
+	}
+	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, Memory: opts.Memory})
+	if err != nil {
+		return nil, err
+	}
+	return &Archive{store: s, strategy: opts.Strategy}, nil
+}
+
+// Close closes the archive. Views and a Batch stay usable until they are closed.
+func (a *Archive) Close() error { return a.store.Close() }
+
+// View returns the history as it is now, with whatever any process has
+// committed. Later commits do not change it; call View again to see them.
+func (a *Archive) View() (*View, error) {
+	r, err := a.store.Reader()
+	if err != nil {
+		return nil, err
+	}
+	return newView(r), nil
+}
+
+// update runs change in a batch of its own.
+func (a *Archive) update(ctx context.Context, change func(*Batch) error) error {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	b, err := a.Begin()
+	if err != nil {
+		return err
+	}
+	defer b.Close() // in case the caller's stream panics
+	if err := change(b); err != nil {
+		return errors.Join(err, b.Close())
+	}
+	return b.Commit(ctx)
+}
+
+// Commit appends a version and makes it durable. On failure nothing is changed.
+func (a *Archive) Commit(ctx context.Context, in Input, opts CommitOptions) (Result, error) {
+	var result Result
+	err := a.update(ctx, func(b *Batch) (err error) {
+		result, err = b.Append(ctx, in, opts)
+		return err
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	return result, nil
+}
+
+// Tag names a version. Giving a version a name that it has changes nothing.
+func (a *Archive) Tag(ctx context.Context, name string, version int) error {
+	return a.update(ctx, func(b *Batch) error { return b.Tag(name, version) })
+}
+
+// Untag removes a name.
+func (a *Archive) Untag(ctx context.Context, name string) error {
+	return a.update(ctx, func(b *Batch) error { return b.Untag(name) })
+}

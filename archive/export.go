@@ -1,0 +1,52 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/ostrichgo/ostrichgo/hdt"
+	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
+)
+
+// ExportOptions tunes an export.
+type ExportOptions struct {
+	// Format is the syntax to write. ExportFile takes it from the extension if
+	// it is empty, and Export writes N-Triples.
+	Format rdf.Format
+	// Memory and TempDir are as in hdt.WriteOptions.
+	Memory  int64
+	TempDir string
+}
+
+// Export writes a version to w.
+func (v *View) Export(ctx context.Context, version int, w io.Writer, opts ExportOptions) error {
+	if err := checkVersion(version, v.Len()); err != nil {
+		return err
+	}
+	triples := v.At(version, rdf.Pattern{}).All(ctx)
+	switch opts.Format {
+	case "", rdf.NTriples, rdf.NQuads:
+		return ntriples.Write(w, triples)
+	case rdf.HDT:
+		return hdt.Write(ctx, w, triples, hdt.WriteOptions{Memory: opts.Memory, TempDir: opts.TempDir})
+	default:
+		return fmt.Errorf("writing %s: %w; %s", opts.Format, errors.ErrUnsupported, writable)
+	}
+}
+
+const writable = "use .nt or .hdt"
+
+// ExportFile writes a version to a file, which is replaced only once the new
+// one is complete. A name that ends in .gz or .zst is compressed.
+func (v *View) ExportFile(ctx context.Context, version int, path string, opts ExportOptions) error {
+	if opts.Format == "" {
+		if opts.Format = rdf.FormatOf(path); opts.Format == "" {
+			return fmt.Errorf("cannot tell the format of %s from its extension: %s", path, writable)
+		}
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return v.Export(ctx, version, w, opts) })
+}

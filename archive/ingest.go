@@ -1,0 +1,183 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/internal/input"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// IngestOptions says what to read beside the inputs, how, and whom to tell.
+// The functions are called on the goroutine that called Ingest.
+type IngestOptions struct {
+	// Commit applies to every version, except that only the last gets the tags.
+	Commit CommitOptions
+	// Add and Delete name the files of one changeset, which follows the inputs.
+	Add, Delete []string
+
+	// Format is the syntax of all files. By default each file's extension
+	// tells, or else its content.
+	Format rdf.Format
+	// Stdin is read for the path "-".
+	Stdin io.Reader
+	// Skip, if set, is given each invalid line of a line-based syntax, which is
+	// then left out.
+	Skip func(*rdf.SyntaxError)
+
+	// Warn is told of what looks like a mistake, before anything is committed.
+	Warn func(message string)
+	// Progress is told how many bytes of the files have been read. The total is
+	// negative if it is not known.
+	Progress func(name string, read, total int64)
+	// Committed is told of each version once it is durable.
+	Committed func(name string, r Result)
+}
+
+// Ingest opens or creates the archive at a path, calls its Ingest, and closes it.
+// If it fails before any version is committed, it leaves no new archive behind.
+func Ingest(ctx context.Context, path string, open Options, inputs []string, opts IngestOptions) error {
+	plan, err := planIngest(inputs, opts)
+	if err != nil {
+		return err
+	}
+	open.Create = true
+	a, err := Open(path, open)
+	if err != nil {
+		return err
+	}
+	if err := a.ingest(ctx, plan, opts); err != nil {
+		return errors.Join(err, a.store.Abandon())
+	}
+	return a.Close()
+}
+
+// Ingest appends the versions in files and folders, in the order given. A dump is
+// one version, and a BEAR or OSTRICH folder is its whole history.
+//
+// Many versions share one sync. If an input is bad, the whole versions before it
+// are committed and nothing of its own. If writing fails or ctx ends, the versions
+// that opts.Committed was told of are safe.
+func (a *Archive) Ingest(ctx context.Context, inputs []string, opts IngestOptions) error {
+	plan, err := planIngest(inputs, opts)
+	if err != nil {
+		return err
+	}
+	return a.ingest(ctx, plan, opts)
+}
+
+func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
+	plan, err := input.NewPlan(inputs, opts.Add, opts.Delete)
+	if err != nil {
+		return nil, err
+	}
+	for i := 0; i < len(plan.Warnings) && opts.Warn != nil; i++ {
+		opts.Warn(plan.Warnings[i])
+	}
+	return plan, nil
+}
+
+// syncEvery bounds the work that a crash or an interruption loses.
+const syncEvery = 5 * time.Second
+
+type ingestion struct {
+	*Archive
+	opts    IngestOptions
+	batch   *Batch
+	started time.Time
+	waiting []namedResult // in the batch
+}
+
+type namedResult struct {
+	name string
+	Result
+}
+
+func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptions) error {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	in := ingestion{Archive: a, opts: opts}
+	if err := in.begin(); err != nil {
+		return err
+	}
+	defer func() { _ = in.batch.Close() }() // only a batch that failed is still open
+	if _, err := in.batch.check(opts.Commit, in.batch.Len()); err != nil {
+		return err
+	}
+	feed := input.Start(plan, input.Options{
+		Format: opts.Format, Stdin: opts.Stdin, Skip: opts.Skip, Progress: opts.Progress,
+	})
+	defer feed.Stop()
+	err := in.run(ctx, feed)
+	if err != nil && (in.batch.Err() != nil || len(in.waiting) == 0) {
+		return err
+	}
+	// Whole versions are worth keeping even when the rest was interrupted.
+	return errors.Join(err, in.commit(context.WithoutCancel(ctx)))
+}
+
+func (in *ingestion) begin() error {
+	batch, err := in.Begin()
+	if err == nil {
+		in.batch, in.started = batch, time.Now()
+	}
+	return err
+}
+
+func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
+	each := in.opts.Commit
+	each.Tags = nil
+	for {
+		// A pipe may keep us waiting, so do not sit on finished versions.
+		deadline := time.Time{}
+		if len(in.waiting) > 0 {
+			deadline = in.started.Add(syncEvery)
+		}
+		version, err := feed.Next(ctx, deadline)
+		switch {
+		case errors.Is(err, io.EOF):
+			return in.tagLast()
+		case errors.Is(err, input.ErrDeadline):
+			if err = in.commit(ctx); err == nil {
+				err = in.begin()
+			}
+		case err == nil:
+			var r Result
+			if r, err = in.batch.Append(ctx, Input{patch: version.Changes, dump: version.Dump}, each); err == nil {
+				in.waiting = append(in.waiting, namedResult{version.Name, r})
+			} else if errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit) {
+				err = fmt.Errorf("%s: %w", version.Name, err)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (in *ingestion) tagLast() error {
+	tags := in.opts.Commit.Tags
+	for _, name := range tags {
+		if err := in.batch.Tag(name, in.batch.Len()-1); err != nil {
+			return err
+		}
+	}
+	if n := len(in.waiting); n > 0 {
+		in.waiting[n-1].Tags = sortedTags(tags)
+	}
+	return nil
+}
+
+func (in *ingestion) commit(ctx context.Context) error {
+	if err := in.batch.Commit(ctx); err != nil {
+		return err
+	}
+	for i := 0; i < len(in.waiting) && in.opts.Committed != nil; i++ {
+		in.opts.Committed(in.waiting[i].name, in.waiting[i].Result)
+	}
+	in.waiting = in.waiting[:0]
+	return nil
+}

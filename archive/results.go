@@ -1,0 +1,175 @@
+package archive
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// ID stands for a term, in any place of a triple and in every version. It holds
+// for all views of an archive until that is compacted. No term has the ID 0.
+type ID uint64
+
+// IDTriple is a triple of IDs. As a pattern, 0 matches any term.
+type IDTriple struct{ Subject, Predicate, Object ID }
+
+// IDChange is rdf.Change in IDs.
+type IDChange struct {
+	IDTriple
+	Deleted bool
+}
+
+// TripleVersions is a triple and the versions that have it.
+type TripleVersions struct {
+	rdf.Triple
+	Versions VersionSet
+}
+
+// Append appends the triple as N-Triples, with its versions as a comment.
+func (t TripleVersions) Append(dst []byte) []byte {
+	return t.Versions.Append(append(t.Triple.Append(dst), " # versions "...))
+}
+
+// String returns what Append appends.
+func (t TripleVersions) String() string { return string(t.Append(nil)) }
+
+// IDVersions is TripleVersions in IDs.
+type IDVersions struct {
+	IDTriple
+	Versions VersionSet
+}
+
+// ID returns the ID of a term, or 0 if the archive has never seen it.
+func (v *View) ID(term rdf.Term) (id ID, err error) {
+	err = v.with(func(s *session) error {
+		found, err := s.find(term)
+		id = ID(found)
+		return err
+	})
+	return id, err
+}
+
+// Term returns the term with an ID.
+func (v *View) Term(id ID) (term rdf.Term, err error) {
+	if id == 0 || id > ID(v.history.LastID()) {
+		return "", fmt.Errorf("the archive has no term with ID %d", id)
+	}
+	err = v.with(func(s *session) (err error) {
+		term, err = s.terms.Term(uint32(id))
+		return err
+	})
+	return term, err
+}
+
+// ParseTerm is rdf.ParseShorthand, but settles what is ambiguous by what the
+// archive holds. If it lacks the IRI that a prefixed name stands for, the name
+// means that IRI with http for https, as Schema.org has both, or else is itself
+// the IRI, provided that the archive has it.
+func (v *View) ParseTerm(text string) (rdf.Term, error) {
+	term, err := rdf.ParseShorthand(text)
+	if err != nil || term.Kind() != rdf.KindIRI || text[0] == '<' || string(term) == text {
+		return term, err
+	}
+	for _, meaning := range []rdf.Term{term, rdf.Term(strings.Replace(string(term), "https:", "http:", 1)), rdf.Term(text)} {
+		if id, err := v.ID(meaning); id != 0 || err != nil {
+			return meaning, err
+		}
+	}
+	return term, nil
+}
+
+// At selects the triples of a version that match a pattern: a VM query. Counts
+// and offsets take logarithmic time, unless the pattern names a variable twice.
+func (v *View) At(version int, pattern rdf.Pattern) Query[rdf.Triple] {
+	return Query[rdf.Triple]{request{view: v, kind: backend.At, from: version, to: version, terms: pattern}, decodeTriples}
+}
+
+// Diff selects the changes that turn one version into another, earlier or
+// later: a DM query. It costs what the changes between the two cost.
+func (v *View) Diff(from, to int, pattern rdf.Pattern) Query[rdf.Change] {
+	return Query[rdf.Change]{request{view: v, kind: backend.Diff, from: from, to: to, terms: pattern}, decodeChanges}
+}
+
+// History selects each triple that any version has, once, with its versions: a V query.
+func (v *View) History(pattern rdf.Pattern) Query[TripleVersions] {
+	return Query[TripleVersions]{request{view: v, kind: backend.Across, terms: pattern}, decodeHistories}
+}
+
+// AtIDs is At in IDs.
+func (v *View) AtIDs(version int, pattern IDTriple) Query[IDTriple] {
+	return Query[IDTriple]{request{view: v, kind: backend.At, from: version, to: version, ids: pattern}, listTriples}
+}
+
+// DiffIDs is Diff in IDs.
+func (v *View) DiffIDs(from, to int, pattern IDTriple) Query[IDChange] {
+	return Query[IDChange]{request{view: v, kind: backend.Diff, from: from, to: to, ids: pattern}, listChanges}
+}
+
+// HistoryIDs is History in IDs.
+func (v *View) HistoryIDs(pattern IDTriple) Query[IDVersions] {
+	return Query[IDVersions]{request{view: v, kind: backend.Across, ids: pattern}, listHistories}
+}
+
+// The rest turns batches of rows into results, in the session's memory.
+
+func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
+	s.triples = s.triples[:0]
+	for _, r := range batch {
+		t, err := s.terms.Triple(r.Key)
+		if err != nil {
+			return nil, err
+		}
+		s.triples = append(s.triples, t)
+	}
+	return s.triples, nil
+}
+
+func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {
+	triples, err := decodeTriples(s, batch)
+	s.changes = s.changes[:0]
+	for i, t := range triples {
+		s.changes = append(s.changes, rdf.Change{Triple: t, Deleted: batch[i].Mark != rows.Plus})
+	}
+	return s.changes, err
+}
+
+func decodeHistories(s *session, batch []rows.Row) ([]TripleVersions, error) {
+	for s.histories = s.histories[:0]; len(batch) > 0; {
+		t, err := s.terms.Triple(batch[0].Key)
+		if err != nil {
+			return nil, err
+		}
+		n := rows.GroupLen(batch)
+		s.histories, batch = append(s.histories, TripleVersions{t, s.versionSet(batch[:n])}), batch[n:]
+	}
+	return s.histories, nil
+}
+
+func idTriple(k rows.Key) IDTriple { return IDTriple{ID(k.A), ID(k.B), ID(k.C)} }
+
+func listTriples(s *session, batch []rows.Row) ([]IDTriple, error) {
+	s.idTriples = s.idTriples[:0]
+	for _, r := range batch {
+		s.idTriples = append(s.idTriples, idTriple(r.Key))
+	}
+	return s.idTriples, nil
+}
+
+func listChanges(s *session, batch []rows.Row) ([]IDChange, error) {
+	s.idChanges = s.idChanges[:0]
+	for _, r := range batch {
+		s.idChanges = append(s.idChanges, IDChange{idTriple(r.Key), r.Mark != rows.Plus})
+	}
+	return s.idChanges, nil
+}
+
+func listHistories(s *session, batch []rows.Row) ([]IDVersions, error) {
+	for s.idHistories = s.idHistories[:0]; len(batch) > 0; {
+		n := rows.GroupLen(batch)
+		s.idHistories, batch = append(s.idHistories, IDVersions{idTriple(batch[0].Key), s.versionSet(batch[:n])}), batch[n:]
+	}
+	return s.idHistories, nil
+}

@@ -1,0 +1,146 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/refs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// View is a history as it was at one moment. It is safe for concurrent use, and
+// caches the terms that it decodes, so reuse one for many queries.
+type View struct {
+	history backend.History
+	users   refs.Count
+
+	mu   sync.Mutex
+	idle []*session
+}
+
+func newView(h backend.History) *View {
+	v := &View{history: h}
+	v.users.Free = h.Close
+	return v
+}
+
+// Close ends the use of v. Queries that are running finish first.
+func (v *View) Close() error { return v.users.Close() }
+
+// Len returns the number of versions.
+func (v *View) Len() int { return v.history.Len() }
+
+// Latest returns the number of the newest version, or -1 if there is none.
+func (v *View) Latest() int { return v.Len() - 1 }
+
+// Warnings reports damage that was worked around, such as an unreadable root
+// record, which may mean that the newest commit is lost. Each matches ErrCorrupt.
+// A power cut during a commit can leave one, until the next commit.
+func (v *View) Warnings() []error { return v.history.Warnings() }
+
+// Verify checks everything that is stored: checksums, the order of the trees,
+// that every page is accounted for, that the indexes agree with each other and
+// with the snapshots, and all positions and counts.
+func (v *View) Verify(ctx context.Context) error {
+	return v.hold(func() error { return v.history.Verify(ctx) })
+}
+
+var errViewClosed = fmt.Errorf("the view is %w", ErrClosed)
+
+// hold runs use while v is kept open and faults are caught.
+func (v *View) hold(use func() error) (err error) {
+	if !v.users.Acquire() {
+		return errViewClosed
+	}
+	defer v.users.Release()
+	defer vfs.Catch(vfs.Arm(), &err)
+	return use()
+}
+
+// acquire returns a session, and keeps v open until it is released.
+func (v *View) acquire() (s *session, err error) {
+	if !v.users.Acquire() {
+		return nil, errViewClosed
+	}
+	v.mu.Lock()
+	if n := len(v.idle) - 1; n >= 0 {
+		s, v.idle = v.idle[n], v.idle[:n]
+	}
+	v.mu.Unlock()
+	if s == nil {
+		if s, err = newSession(v.history); err != nil {
+			v.users.Release()
+		}
+	}
+	return s, err
+}
+
+// mostIdle allows for a join's nested queries on every core.
+var mostIdle = 16 + 4*runtime.NumCPU()
+
+func (v *View) release(s *session) {
+	v.mu.Lock()
+	if len(v.idle) < mostIdle {
+		v.idle = append(v.idle, s)
+	}
+	v.mu.Unlock()
+	v.users.Release()
+}
+
+// with runs use in a session.
+func (v *View) with(use func(*session) error) (err error) {
+	s, err := v.acquire()
+	if err != nil {
+		return err
+	}
+	defer v.release(s)
+	defer vfs.Catch(vfs.Arm(), &err)
+	return use(s)
+}
+
+// Version is an entry of the log.
+type Version struct {
+	Number  int
+	Time    time.Time // in UTC
+	Tags    []string  // sorted
+	Message string
+	// Triples is its size. Added and Deleted are its differences from the
+	// version before, or from nothing for version 0.
+	Triples, Added, Deleted int64
+	Snapshot                bool
+}
+
+func newVersion(number int, e backend.Entry, tags []string) Version {
+	return Version{number, e.Time, tags, e.Message, e.Triples, e.Added, e.Deleted, e.Snapshot}
+}
+
+// Version returns the log entry of a version.
+func (v *View) Version(number int) (version Version, err error) {
+	if err := checkVersion(number, v.Len()); err != nil {
+		return version, err
+	}
+	err = v.hold(func() error {
+		e, err := v.history.Entry(number)
+		tags, failed := v.history.Tags(number)
+		version = newVersion(number, e, tags)
+		return errors.Join(err, failed)
+	})
+	return version, err
+}
+
+// Log streams the versions, oldest first.
+func (v *View) Log() iter.Seq2[Version, error] {
+	return func(yield func(Version, error) bool) {
+		for number := range v.Len() {
+			if version, err := v.Version(number); !yield(version, err) || err != nil {
+				return
+			}
+		}
+	}
+}

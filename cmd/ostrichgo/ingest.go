@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+func ingestCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ingest ARCHIVE [INPUT...]",
+		Short: "Append versions, creating the archive if need be",
+		Long: `Append versions to an archive, creating it if need be. Inputs are taken in the
+order given, and "-" is standard input.
+
+A dump is one version: the whole new state, which is compared with the last. A
+BEAR or OSTRICH folder is its whole history. --add and --delete make one version
+from a changeset instead.
+
+If an input is bad, the versions before it are committed and nothing of its own.`,
+		Example: `  ostrichgo ingest people 2023.nt 2024.nt.gz
+  ostrichgo ingest people today.nt --tag spring --message 'Spring release'
+  ostrichgo ingest people --add joined.nt --delete left.nt
+  ostrichgo ingest bear bear-b-daily/ --strategy periodic:10`,
+		Args: argCounts(-1),
+	}
+	var open archive.Options
+	opts := archive.IngestOptions{Stdin: os.Stdin, Warn: warn}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVar(&opts.Add, "add", nil, "a `FILE` of triples to add; may repeat")
+	flags.StringArrayVar(&opts.Delete, "delete", nil, "a `FILE` of triples to delete; may repeat")
+	flags.StringArrayVar(&opts.Commit.Tags, "tag", nil, "a `NAME` for the last new version; may repeat")
+	flags.StringVarP(&opts.Commit.Message, "message", "m", "", "a `TEXT` to keep with each new version")
+	parsedFlag(cmd, &opts.Commit.Time, archive.ParseTime, "time", "TIME", "the date or RFC 3339 time of each new version (default now)")
+	flags.BoolVar(&opts.Commit.Strict, "strict", false, "refuse to add a present triple or delete an absent one")
+	skip := flags.Bool("skip-invalid", false, "skip the bad lines of line-based formats, and report them")
+	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", formatNames()...)
+	strategyFlag(cmd, &open.Strategy)
+	memoryFlag(cmd, &open.Memory)
+
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		switch inputs, changeset := len(args) > 1, len(opts.Add)+len(opts.Delete) > 0; {
+		case inputs && changeset:
+			return usagef("give inputs, or --add and --delete, but not both")
+		case !inputs && !changeset:
+			return usagef("nothing to ingest: give inputs after the archive, or --add or --delete")
+		}
+		r := ingestReport{progress: newProgress()}
+		defer r.finish()
+		opts.Progress, opts.Committed = r.reading, r.committed
+		if *skip {
+			opts.Skip = r.skip
+		}
+		return archive.Ingest(ctx, args[0], open, args[1:], opts)
+	})
+	return cmd
+}
+
+func formatNames() (names []string) {
+	for _, f := range rdf.Formats() {
+		names = append(names, string(f))
+	}
+	return names
+}
+
+// ingestReport tells of each version and skipped line, until there are too many.
+type ingestReport struct {
+	*progress
+	versions, skipped int
+	unlisted          []archive.Result // the first and last of the versions not told of
+	present, absent   int64            // in those
+}
+
+const (
+	mostVersionsListed = 100
+	mostLinesListed    = 100
+)
+
+func (r *ingestReport) committed(name string, v archive.Result) {
+	if r.versions++; r.versions > mostVersionsListed {
+		r.unlisted = append(r.unlisted[:min(len(r.unlisted), 1)], v)
+		r.present, r.absent = r.present+v.AlreadyPresent, r.absent+v.AlreadyAbsent
+		return
+	}
+	r.say(fmt.Sprintf("version %d: %s (+%d -%d) from %s%s",
+		v.Number, counted(v.Triples, "triple"), v.Added, v.Deleted, name, ignored(v.AlreadyPresent, v.AlreadyAbsent)))
+}
+
+func ignored(present, absent int64) (text string) {
+	if present > 0 {
+		text += "; " + counted(present, "addition") + " already present"
+	}
+	if absent > 0 {
+		text += "; " + counted(absent, "deletion") + " already absent"
+	}
+	return text
+}
+
+func counted[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func (r *ingestReport) skip(line *rdf.SyntaxError) {
+	if r.skipped++; r.skipped <= mostLinesListed {
+		r.say("skipped " + line.Error())
+	}
+}
+
+func (r *ingestReport) finish() {
+	r.close()
+	if n := len(r.unlisted); n > 0 {
+		last := r.unlisted[n-1]
+		r.say(fmt.Sprintf("versions %d to %d: %s in the last%s", r.unlisted[0].Number, last.Number, counted(last.Triples, "triple"), ignored(r.present, r.absent)))
+	}
+	if r.skipped > mostLinesListed {
+		r.say(fmt.Sprintf("skipped %d invalid lines; the first %d are listed above", r.skipped, mostLinesListed))
+	} else if r.skipped > 0 {
+		r.say("skipped " + counted(r.skipped, "invalid line"))
+	}
+}

@@ -1,0 +1,139 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+const patternHelp = `Each of S, P and O is '?' or '?name' for any term, an N-Triples term, a bare
+IRI, or a name with a common prefix such as rdf:type. A variable that is named
+twice must match itself. Without a pattern, every triple matches.`
+
+type paging struct {
+	offset, limit int64
+	count         bool
+}
+
+func pagingFlags(cmd *cobra.Command) *paging {
+	p := &paging{limit: -1}
+	parsedFlag(cmd, &p.offset, parseCount, "offset", "N", "leave out the first N results")
+	parsedFlag(cmd, &p.limit, parseCount, "limit", "N", "print at most N results")
+	cmd.Flags().BoolVar(&p.count, "count", false, "print only the exact number of all results")
+	return p
+}
+
+func printResults[T interface{ Append([]byte) []byte }](ctx context.Context, out *bufio.Writer, q archive.Query[T], p *paging) error {
+	if p.count {
+		n, err := q.Count(ctx)
+		if err == nil {
+			_, err = fmt.Fprintln(out, n)
+		}
+		return err
+	}
+	for result, err := range q.Offset(p.offset).Limit(p.limit).All(ctx) {
+		if err == nil {
+			_, err = out.Write(append(result.Append(out.AvailableBuffer()), '\n'))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// printMatches opens an archive for a command whose last arguments are a pattern.
+func printMatches(path string, words []string, write func(*bufio.Writer, *archive.View, rdf.Pattern) error) error {
+	for _, word := range words {
+		if _, err := rdf.ParseShorthand(word); err != nil {
+			return usageError{err}
+		}
+	}
+	return printFrom(path, func(out *bufio.Writer, view *archive.View) (err error) {
+		var terms [3]rdf.Term
+		for i, word := range words {
+			if terms[i], err = view.ParseTerm(word); err != nil {
+				return err
+			}
+		}
+		return write(out, view, rdf.Pattern{Subject: terms[0], Predicate: terms[1], Object: terms[2]})
+	})
+}
+
+func queryCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "query ARCHIVE [S P O]",
+		Short: "Print the triples of a version",
+		Long:  "Print the triples of a version that match a pattern, as N-Triples.\n\n" + patternHelp + "\n\n" + versionHelp,
+		Example: `  ostrichgo query people --at 2024-01-31
+  ostrichgo query people '?' rdf:type foaf:Person --count
+  ostrichgo query people '?' rdfs:label '"Ada"@en' --offset 20 --limit 10`,
+		Args: argCounts(1, 4),
+	}
+	var at string
+	atFlag(cmd, &at)
+	page := pagingFlags(cmd)
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		return printMatches(args[0], args[1:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
+			version, err := view.Resolve(at)
+			if err != nil {
+				return err
+			}
+			return printResults(ctx, out, view.At(version, pattern), page)
+		})
+	})
+	return cmd
+}
+
+func resolvePair(view *archive.View, first, second string) (from, to int, err error) {
+	if from, err = view.Resolve(first); err == nil {
+		to, err = view.Resolve(second)
+	}
+	return from, to, err
+}
+
+func diffCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "diff ARCHIVE FROM TO [S P O]",
+		Short: "Print the changes between two versions",
+		Long: "Print the changes that turn FROM into TO, as rows of RDF Patch: A adds a triple\nand D deletes one. FROM may be later than TO.\n\n" +
+			patternHelp + "\n\n" + versionHelp,
+		Example: `  ostrichgo diff people 0 latest
+  ostrichgo diff people spring autumn '?' rdf:type '?' --count`,
+		Args: argCounts(3, 6),
+	}
+	page := pagingFlags(cmd)
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		return printMatches(args[0], args[3:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
+			from, to, err := resolvePair(view, args[1], args[2])
+			if err != nil {
+				return err
+			}
+			return printResults(ctx, out, view.Diff(from, to, pattern), page)
+		})
+	})
+	return cmd
+}
+
+func historyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "history ARCHIVE [S P O]",
+		Short: "Print each triple once, with the versions that have it",
+		Long:  "Print each matching triple of any version once, as N-Triples, followed by a\ncomment such as \"# versions 0-3,7,9-47\".\n\n" + patternHelp,
+		Example: `  ostrichgo history people http://example.org/ada '?' '?'
+  ostrichgo history people --count`,
+		Args: argCounts(1, 4),
+	}
+	page := pagingFlags(cmd)
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		return printMatches(args[0], args[1:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
+			return printResults(ctx, out, view.History(pattern), page)
+		})
+	})
+	return cmd
+}

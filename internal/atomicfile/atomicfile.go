@@ -1,0 +1,81 @@
+// Package atomicfile writes output files whole or not at all.
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Write replaces a file with what write produces, compressed if the name ends
+// in .gz or .zst. A device or a pipe is written in place.
+func Write(path string, write func(io.Writer) error) error {
+	content := func(w io.Writer) error { return compress(path, w, write) }
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		f, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return errors.Join(content(f), f.Close())
+	}
+	target := path
+	if err == nil {
+		if target, err = filepath.EvalSymlinks(path); err != nil {
+			return err
+		}
+	}
+	return Replace(vfs.OS{}, target, func(w io.Writer, temporary string) error {
+		if info != nil {
+			if err := os.Chmod(temporary, info.Mode().Perm()); err != nil {
+				return err
+			}
+		}
+		return content(w)
+	})
+}
+
+// Replace writes a file under a temporary name beside path, and renames it.
+func Replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
+	dir := filepath.Dir(path)
+	temporary := filepath.Join(dir, "tmp-"+rand.Text())
+	err := vfs.WriteSynced(fsys, temporary, func(w io.Writer) error { return write(w, temporary) })
+	if err == nil {
+		if err = fsys.Rename(temporary, path); err == nil {
+			return fsys.SyncDir(dir)
+		}
+		err = errors.Join(err, fsys.Remove(temporary))
+	}
+	// The user never asked for the temporary name.
+	if failure := new(fs.PathError); errors.As(err, &failure) && failure.Path == temporary {
+		failure.Path = path
+	}
+	return err
+}
+
+func compress(path string, w io.Writer, write func(io.Writer) error) (err error) {
+	var z io.WriteCloser
+	switch ext := strings.ToLower(filepath.Ext(path)); ext {
+	case ".gz":
+		z = gzip.NewWriter(w)
+	case ".zst", ".zstd":
+		if z, err = zstd.NewWriter(w); err != nil {
+			return err
+		}
+	case ".bz2":
+		return fmt.Errorf("writing bzip2: %w; use .gz or .zst", errors.ErrUnsupported)
+	default:
+		return write(w)
+	}
+	return errors.Join(write(z), z.Close())
+}

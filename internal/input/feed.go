@@ -1,0 +1,139 @@
+package input
+
+import (
+	"context"
+	"errors"
+	"io"
+	"iter"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Options says how to read. Its functions are called from Feed.Next and from
+// the streams that it returns.
+type Options struct {
+	Format   rdf.Format
+	Stdin    io.Reader
+	Skip     func(*rdf.SyntaxError)
+	Progress func(name string, read, total int64)
+}
+
+// Version is one version of the input. Changes must be read to its end, or to
+// an error, before the next version is asked for.
+type Version struct {
+	Name    string
+	Dump    bool
+	Changes iter.Seq2[rdf.Change, error]
+}
+
+// ErrDeadline reports that Feed.Next returned because of its deadline.
+var ErrDeadline = errors.New("the deadline has passed")
+
+// parcel is what crosses from the reading goroutine: a piece of one version.
+type parcel struct {
+	name    string
+	dump    bool
+	changes []rdf.Change
+	skipped []*rdf.SyntaxError
+	read    int64
+	last    bool // of its version
+	err     error
+}
+
+const (
+	parcelChanges = 1024
+	parcelBytes   = 1 << 20
+	parcelsAhead  = 32
+)
+
+// Feed hands out the versions of a plan, which it parses in the background.
+type Feed struct {
+	opts    Options
+	total   int64
+	parcels chan parcel
+	spare   chan []rdf.Change
+	stop    chan struct{}
+	first   *parcel // received, but not handed out
+}
+
+// Start starts reading. Call Stop when done.
+func Start(plan *Plan, opts Options) *Feed {
+	f := &Feed{
+		opts: opts, total: plan.Bytes, stop: make(chan struct{}),
+		parcels: make(chan parcel, parcelsAhead), spare: make(chan []rdf.Change, parcelsAhead+2),
+	}
+	go (&reader{feed: f}).run(plan)
+	return f
+}
+
+// Stop tells the reading to end. It does not wait, as a pipe may never answer.
+func (f *Feed) Stop() { close(f.stop) }
+
+func (f *Feed) receive(ctx context.Context, deadline time.Time) (p parcel, err error) {
+	var ok bool
+	select {
+	case p, ok = <-f.parcels:
+	default:
+		var late <-chan time.Time
+		if !deadline.IsZero() {
+			late = time.After(time.Until(deadline))
+		}
+		select {
+		case p, ok = <-f.parcels:
+		case <-late:
+			return p, ErrDeadline
+		case <-ctx.Done():
+			return p, ctx.Err()
+		}
+	}
+	if !ok {
+		return p, io.EOF
+	}
+	for _, line := range p.skipped {
+		f.opts.Skip(line)
+	}
+	if f.opts.Progress != nil {
+		f.opts.Progress(p.name, p.read, f.total)
+	}
+	return p, p.err
+}
+
+// Next returns the next version, or io.EOF. If there is one and a deadline that
+// is not zero passes, it returns ErrDeadline, and can be called again.
+func (f *Feed) Next(ctx context.Context, deadline time.Time) (Version, error) {
+	if f.first == nil {
+		p, err := f.receive(ctx, deadline)
+		if err != nil {
+			return Version{}, err
+		}
+		f.first = &p
+	}
+	if !deadline.IsZero() && time.Now().After(deadline) {
+		return Version{}, ErrDeadline
+	}
+	p := *f.first
+	f.first = nil
+	return Version{p.name, p.dump, func(yield func(rdf.Change, error) bool) {
+		for {
+			for _, c := range p.changes {
+				if !yield(c, nil) {
+					return
+				}
+			}
+			clear(p.changes)
+			select {
+			case f.spare <- p.changes[:0]:
+			default:
+			}
+			if p.last {
+				return
+			}
+			var err error
+			if p, err = f.receive(ctx, time.Time{}); err != nil {
+				yield(rdf.Change{}, err)
+				return
+			}
+		}
+	}}, nil
+}

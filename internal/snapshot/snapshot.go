@@ -1,0 +1,105 @@
+// Package snapshot is one version kept whole: a standard HDT file, and an index
+// with the same triples in the archive's IDs, in all three orders.
+//
+// Queries read the index. The HDT file is what other tools open and what the
+// index is rebuilt from. The one that an archive starts with is also the first
+// part of its dictionary: see Terms.
+package snapshot
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"iter"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Files names the two files of a snapshot.
+type Files struct {
+	FS         vfs.FS
+	HDT, Index string
+}
+
+// Missing turns the absence of a file that must exist into damage.
+func Missing(path string, err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return errs.Corrupt(path, "the file is missing")
+	}
+	return err
+}
+
+// OpenIndex maps the index, which must be the one with an identity.
+func (f Files) OpenIndex(identity uint64) (*runfile.File, error) {
+	index, err := runfile.Map(f.FS, f.Index)
+	if err != nil {
+		return nil, Missing(f.Index, err)
+	}
+	if n := index.Lists[rows.SPO].Len; index.Identity != identity || index.Lists[rows.POS].Len != n || index.Lists[rows.OSP].Len != n {
+		return nil, errors.Join(index.Corrupt(index.Size(), "this is not the index that the archive wrote"), index.Close())
+	}
+	return index, nil
+}
+
+// OpenHDT maps the HDT file. With an index, its blocks are checked as they are read.
+func (f Files) OpenHDT(index *runfile.File) (layout *hdtfile.Layout, err error) {
+	region, err := sealed.Map(f.FS, f.HDT)
+	if err != nil {
+		return nil, Missing(f.HDT, err)
+	}
+	if index != nil {
+		err = index.Guard(region)
+	}
+	if err == nil {
+		layout, err = hdtfile.Parse(region)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		err = errs.Corrupt(f.HDT, err.Error())
+	}
+	if err != nil {
+		return nil, errors.Join(err, region.Close())
+	}
+	return layout, nil
+}
+
+// WriteHDT writes and syncs the HDT file of some triples.
+func (f Files) WriteHDT(ctx context.Context, space *spill.Space, triples iter.Seq2[rdf.Triple, error]) error {
+	return vfs.WriteSynced(f.FS, f.HDT, func(w io.Writer) error {
+		return hdtfile.Write(ctx, w, space, hdtfile.DefaultDataset, triples)
+	})
+}
+
+// WriteIndex writes and syncs the index of the HDT file, and returns its
+// identity. A nil source stands for the file's own triples in the IDs of Terms.
+func (f Files) WriteIndex(ctx context.Context, space *spill.Space, source runfile.Source) (identity uint64, err error) {
+	layout, err := f.OpenHDT(nil)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, layout.Region.Close()) }()
+	if err := layout.CheckCRCs(); err != nil {
+		return 0, err
+	}
+	if source == nil {
+		translate, err := Translation(layout)
+		if err != nil {
+			return 0, err
+		}
+		source = func(order rows.Order, use func(rows.Stream) error) error {
+			return space.Sorted(ctx, layout.Triples(), func(k rows.Key) rows.Key { return order.Arrange(translate(k)) }, use)
+		}
+	}
+	err = vfs.WriteSynced(f.FS, f.Index, func(w io.Writer) (err error) {
+		identity, err = runfile.Write(ctx, w, space, layout.Region, source)
+		return err
+	})
+	return identity, err
+}
