@@ -132,6 +132,7 @@ func (w *TermWriter) addHashes(ctx context.Context, fresh rows.Stream) error {
 	for i := 0; i < len(old) && err == nil; i++ {
 		err = old[i].clear(w.tx)
 	}
-	w.dict.hashes = append(hashes[:first], built[Addition])
+	hashes[first] = built[Addition]
+	w.dict.hashes = hashes[:first+1]
 	return err
 }

@@ -1,6 +1,7 @@
 package pager
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -78,8 +79,7 @@ func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	root := tx.state.page()
-	buffer := append(root, root...)
+	buffer := bytes.Repeat(tx.state.page(), rootPages)
 	for page := uint64(rootPages); ; {
 		done := page == tx.state.pages
 		if done || len(buffer) >= maxReserve*PageSize {

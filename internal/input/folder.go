@@ -62,7 +62,6 @@ func findNumbered(dir string, form *regexp.Regexp) (numbered, error) {
 }
 
 func (p *Plan) addFolder(dir string) error {
-	p.Bytes = -1 // asking the size of each file would cost as much as reading the small ones
 	dumps, err := findNumbered(filepath.Join(dir, dumpFolder), dumpName)
 	if err == nil && len(dumps) == 0 {
 		dumps, err = findNumbered(dir, dumpName)

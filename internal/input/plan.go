@@ -51,29 +51,23 @@ func displayName(path string) string {
 // It fails if a file is missing, so that a slip of the hand commits nothing.
 func NewPlan(inputs, additions, deletions []string) (*Plan, error) {
 	p := new(Plan)
-	stdin := 0
-	for i, path := range slices.Concat(inputs, additions, deletions) {
-		if path == StdinPath {
-			if stdin++; stdin > 1 {
-				return nil, errors.New("standard input can be read only once")
-			}
-			p.Bytes = -1
-		} else if info, err := os.Stat(path); err != nil {
-			return nil, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
-		} else if info.IsDir() && i >= len(inputs) {
-			return nil, fmt.Errorf("%s is a folder, but a changeset is made of files", path)
-		} else if info.IsDir() {
-			if err := p.addFolder(path); err != nil {
-				return nil, err
-			}
-			continue
-		} else if !info.Mode().IsRegular() {
-			p.Bytes = -1
-		} else if p.Bytes >= 0 {
-			p.Bytes += info.Size()
-		}
-		if i < len(inputs) {
+	all := slices.Concat(inputs, additions, deletions)
+	if at := slices.Index(all, StdinPath); at >= 0 && slices.Contains(all[at+1:], StdinPath) {
+		return nil, errors.New("standard input can be read only once")
+	}
+	for i, path := range all {
+		isDir, err := p.measure(path)
+		switch {
+		case err != nil:
+		case isDir && i >= len(inputs):
+			err = fmt.Errorf("%s is a folder, but a changeset is made of files", path)
+		case isDir:
+			err = p.addFolder(path)
+		case i < len(inputs):
 			p.Steps = append(p.Steps, Step{File: path})
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	if len(additions)+len(deletions) > 0 {
@@ -84,6 +78,25 @@ func NewPlan(inputs, additions, deletions []string) (*Plan, error) {
 	}
 	p.checkOrder(inputs)
 	return p, nil
+}
+
+// measure adds the size of a file to the total.
+func (p *Plan) measure(path string) (isDir bool, err error) {
+	if path == StdinPath {
+		p.Bytes = -1
+		return false, nil
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return false, fmt.Errorf("cannot read %s: %w", path, errors.Unwrap(err))
+	}
+	// Asking the size of each file in a folder would cost as much as reading the small ones.
+	if p.Bytes < 0 || !info.Mode().IsRegular() {
+		p.Bytes = -1
+	} else {
+		p.Bytes += info.Size()
+	}
+	return info.IsDir(), nil
 }
 
 var digits = regexp.MustCompile(`[0-9]+`)

@@ -137,7 +137,10 @@ func (g *Generator) Next(h History) Step {
 		}
 		step := apply(last, changes)
 		step.Input = archive.Patch(func(yield func(rdf.Change, error) bool) {
-			for i := 0; i < len(changes) && yield(changes[i], nil); i++ {
+			for _, c := range changes {
+				if !yield(c, nil) {
+					return
+				}
 			}
 		})
 		return step

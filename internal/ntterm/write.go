@@ -44,7 +44,7 @@ var mayNeedEscape = func() (table [256]bool) {
 // AppendEscaped appends the inside of a canonical N-Triples string.
 func AppendEscaped(dst []byte, s string) []byte {
 	from := 0
-	for i := 0; i < len(s); i++ {
+	for i := range len(s) {
 		c := s[i]
 		if !mayNeedEscape[c] {
 			continue

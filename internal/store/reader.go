@@ -61,7 +61,7 @@ func (r *Reader) Strategy() string { return r.head.strategy }
 // NewSession implements backend.History.
 func (r *Reader) NewSession() (backend.Session, error) {
 	s := &session{reader: r}
-	return s, s.dictionary.open(r.generation, r.tx, &r.head)
+	return s, s.open(r.generation, r.tx, &r.head)
 }
 
 // spanAt returns the span that answers for a version.
