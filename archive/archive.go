@@ -97,3 +97,12 @@ func (a *Archive) Tag(ctx context.Context, name string, version int) error {
 func (a *Archive) Untag(ctx context.Context, name string) error {
 	return a.update(ctx, func(b *Batch) error { return b.Untag(name) })
 }
+
+// Repair rebuilds the snapshot files that are missing or damaged, and returns
+// their paths. It can rebuild every index, and every HDT file but the one that
+// the archive's terms start from.
+func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	return a.store.Repair(ctx)
+}

@@ -51,6 +51,12 @@ func (v *View) Verify(ctx context.Context) error {
 	return v.hold(func() error { return v.history.Verify(ctx) })
 }
 
+// Backup copies the history as v sees it to a new or empty folder, and checks
+// every checksum on the way. A writer may run meanwhile. The copy is an archive.
+func (v *View) Backup(ctx context.Context, path string) error {
+	return v.hold(func() error { return v.history.Backup(ctx, path) })
+}
+
 var errViewClosed = fmt.Errorf("the view is %w", ErrClosed)
 
 // hold runs use while v is kept open and faults are caught.

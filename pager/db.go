@@ -33,6 +33,7 @@ type DB struct {
 	mapping *mapping       // the newest; transactions may hold older ones
 	pins    map[uint64]int // readers of each commit
 	users   int            // transactions, and one for the DB until it is closed
+	locked  bool
 	closed  bool
 	writing bool
 
@@ -66,7 +67,7 @@ func Open(path string, opts Options) (*DB, error) {
 		return nil, err
 	}
 	db := &DB{path: path, file: file, writable: mode != vfs.Read, pins: map[uint64]int{}, users: 1}
-	if db.writable {
+	if db.locked = db.writable; db.locked {
 		if err = file.Lock(); errors.Is(err, ErrLocked) {
 			err = fmt.Errorf("%s is %w", path, err)
 		}
@@ -97,8 +98,8 @@ func (db *DB) initialise(fsys vfs.FS) error {
 	return fsys.SyncDir(filepath.Dir(db.path))
 }
 
-// Close ends the use of db. Open transactions stay valid, and the file and its
-// lock are released when the last of them ends.
+// Close ends the use of db. Open transactions stay valid, and the file is
+// released when the last of them ends. The lock waits only for one that writes.
 func (db *DB) Close() error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
@@ -110,10 +111,14 @@ func (db *DB) Close() error {
 }
 
 func (db *DB) release() error {
-	if db.users--; db.users > 0 {
-		return nil
+	var err error
+	if db.locked && db.closed && !db.writing {
+		db.locked, err = false, db.file.Unlock()
 	}
-	return errors.Join(db.mapping.release(), db.file.Close())
+	if db.users--; db.users > 0 {
+		return err
+	}
+	return errors.Join(err, db.mapping.release(), db.file.Close())
 }
 
 // Begin starts a transaction that reads the newest commit. It does not wait

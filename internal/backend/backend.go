@@ -31,6 +31,8 @@ type History interface {
 	// Warnings reports damage that was worked around.
 	Warnings() []error
 	Verify(ctx context.Context) error
+	// Backup copies this state to a path that is not in use.
+	Backup(ctx context.Context, path string) error
 	Close() error
 }
 

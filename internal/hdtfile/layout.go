@@ -108,19 +108,15 @@ func Parse(region *sealed.Region) (*Layout, error) {
 // CheckCRCs compares the CRCs of all data.
 func (l *Layout) CheckCRCs() error {
 	for _, s := range l.payloads {
-		var crc uint32
-		err := l.Region.Each(s.at, s.length, func(b []byte) error {
-			crc = crc32.Update(crc, castagnoli, b)
-			return nil
-		})
-		if err != nil {
+		crc := crc32.New(castagnoli)
+		if err := l.Region.CopyRange(crc, s.at, s.length); err != nil {
 			return err
 		}
 		stored, err := l.Region.Bytes(s.at+s.length, crc32.Size)
 		if err != nil {
 			return err
 		}
-		if binary.LittleEndian.Uint32(stored) != crc {
+		if binary.LittleEndian.Uint32(stored) != crc.Sum32() {
 			return l.Region.Corrupt(s.at, "wrong CRC for the data that starts here")
 		}
 	}

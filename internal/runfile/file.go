@@ -56,11 +56,7 @@ func Write(ctx context.Context, w io.Writer, space *spill.Space, hdt *sealed.Reg
 			summary = wire.AppendUints(summary, l.count, uint64(l.runs.Len()))
 		}
 		sums := sealed.NewSummer(io.Discard)
-		err = hdt.Each(0, hdt.Size(), func(b []byte) error {
-			_, err := sums.Write(b)
-			return err
-		})
-		if err == nil {
+		if err = hdt.CopyTo(sums); err == nil {
 			_, err = body.Write(sums.Sums())
 		}
 		return wire.AppendUints(summary, uint64(hdt.Size())), err

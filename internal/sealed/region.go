@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"io"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -136,13 +137,16 @@ func (r *Region) Verify(ctx context.Context) error {
 	return nil
 }
 
-// Each passes a range to use in pieces of bounded size.
-func (r *Region) Each(offset, length int64, use func([]byte) error) error {
+// CopyTo writes all of r to w.
+func (r *Region) CopyTo(w io.Writer) error { return r.CopyRange(w, 0, r.size) }
+
+// CopyRange writes a range to w, in pieces of bounded size.
+func (r *Region) CopyRange(w io.Writer, offset, length int64) error {
 	const piece = 1 << 20
 	for end := offset + length; offset < end; offset += piece {
 		b, err := r.Bytes(offset, min(piece, end-offset))
 		if err == nil {
-			err = use(b)
+			_, err = w.Write(b)
 		}
 		if err != nil {
 			return err

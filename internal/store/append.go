@@ -14,6 +14,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/snapshot"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
 	"github.com/ostrichgo/ostrichgo/internal/termcache"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
@@ -203,10 +204,7 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Source) error {
 	w.newFiles = true
 	files := w.generation.files(number)
-	err := source(rows.SPO, func(triples rows.Stream) error {
-		return files.WriteHDT(ctx, w.space, decode(triples, &w.terms.dictionary))
-	})
-	if err != nil {
+	if err := writeHDT(ctx, files, w.space, source, &w.terms.dictionary); err != nil {
 		return err
 	}
 	identity, err := files.WriteIndex(ctx, w.space, source)
@@ -214,6 +212,10 @@ func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Sourc
 		return err
 	}
 	return w.enter(&span{snapshot: snapshotRef{number, identity}})
+}
+
+func writeHDT(ctx context.Context, files snapshot.Files, space *spill.Space, source runfile.Source, terms *dictionary) error {
+	return source(rows.SPO, func(triples rows.Stream) error { return files.WriteHDT(ctx, space, decode(triples, terms)) })
 }
 
 // decode turns a stream in SPO order into terms.

@@ -30,6 +30,11 @@ func (f *osFile) Lock() error {
 	return err
 }
 
+func (f *osFile) Unlock() error {
+	_, err := f.fcntl(setLock, unix.F_UNLCK, writerByte, 1)
+	return err
+}
+
 func (f *osFile) Pin(commit uint64) error {
 	_, err := f.fcntl(setLock, unix.F_RDLCK, firstPinByte+int64(commit), 1)
 	if errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) {

@@ -15,6 +15,7 @@ func (*osFile) Lock() error {
 	return fmt.Errorf("writing on %s: %w", runtime.GOOS, errors.ErrUnsupported)
 }
 
+func (*osFile) Unlock() error                    { return nil }
 func (*osFile) Pin(uint64) error                 { return nil }
 func (*osFile) Unpin(uint64)                     {}
 func (*osFile) Pinned(_, _ uint64) (bool, error) { return true, nil }

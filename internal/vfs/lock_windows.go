@@ -32,6 +32,8 @@ func (f *osFile) unlockRange(start, length uint64) error {
 
 func (f *osFile) Lock() error { return f.lockRange(tryExclusive, writerByte, 1) }
 
+func (f *osFile) Unlock() error { return f.unlockRange(writerByte, 1) }
+
 // Pin waits only for the instant in which Pinned holds the range.
 func (f *osFile) Pin(commit uint64) error { return f.lockRange(0, firstPinByte+commit, 1) }
 

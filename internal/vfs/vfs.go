@@ -3,6 +3,7 @@
 package vfs
 
 import (
+	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -52,8 +53,9 @@ type File interface {
 	// for what the file held when it was mapped.
 	Map(size int64) (Mapping, error)
 
-	// Lock takes the writer's lock until Close, or fails with errs.ErrLocked.
+	// Lock takes the writer's lock until Unlock or Close, or fails with errs.ErrLocked.
 	Lock() error
+	Unlock() error
 	// Pin tells the writer, in whatever process, that a commit is being read,
 	// until Unpin or Close. It works on a file that is open for reading.
 	Pin(commit uint64) error
@@ -119,4 +121,19 @@ func RemoveIfThere(fsys FS, path string) error {
 		return err
 	}
 	return nil
+}
+
+// Cancellable returns a writer that fails once ctx has ended.
+func Cancellable(ctx context.Context, w io.Writer) io.Writer { return cancellable{ctx.Err, w} }
+
+type cancellable struct {
+	ended func() error
+	w     io.Writer
+}
+
+func (c cancellable) Write(b []byte) (int, error) {
+	if err := c.ended(); err != nil {
+		return 0, err
+	}
+	return c.w.Write(b)
 }

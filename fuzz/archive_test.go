@@ -1,0 +1,119 @@
+package fuzz
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/model"
+	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/simfs"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+var stock = model.NewGenerator(3, 700).Stock
+
+// seedArchive has two chains, indexes of several runs, and a later segment.
+func seedArchive(f *testing.F) *simfs.FS {
+	fsys := simfs.New()
+	a := must.Get(archive.Open("a", archive.Options{Create: true, FS: fsys, Strategy: archive.Periodic(5)}))(f)
+	for _, ranges := range [][][4]int{{{0, 300, 0, 0}, {300, 700, 0, 200}, {0, 50, 300, 400}, {350, 360, 40, 45}}, {{5, 6, 600, 602}}, {{0, 0, 0, 9}, {0, 4, 0, 0}}} {
+		batch := must.Get(a.Begin())(f)
+		for _, r := range ranges {
+			in := archive.Changeset(rdf.Triples(stock[r[0]:r[1]]...), rdf.Triples(stock[r[2]:r[3]]...))
+			at := must.Get(archive.ParseTime("2020-01-01"))(f)
+			must.Get(batch.Append(f.Context(), in, archive.CommitOptions{Time: at, Tags: []string{fmt.Sprint("v", batch.Len())}}))(f)
+		}
+		must.OK(f, batch.Commit(f.Context()))
+	}
+	must.OK(f, a.Close())
+	return fsys
+}
+
+// run asks a query in every way. If the archive verifies, the ways must agree.
+func run[T any](ctx context.Context, q archive.Query[T], sound bool) error {
+	all, err := must.Collect(q.All(ctx))
+	rest, paged := must.Collect(q.Offset(200).All(ctx))
+	count, counted := q.Count(ctx)
+	bound, bounded := q.Bound()
+	if err = errors.Join(err, paged, counted, bounded); err == nil && sound && (int(count) != len(all) || bound < count || len(rest) != max(len(all)-200, 0)) {
+		return fmt.Errorf("%d results, %d after 200, count %d, bound %d", len(all), len(rest), count, bound)
+	}
+	return err
+}
+
+// exercise reads a history in every way, and reports whether it verifies.
+func exercise(t *testing.T, a *archive.Archive) (sound bool) {
+	v, err := a.View()
+	if !damageOnly(t, err) {
+		return false
+	}
+	defer v.Close()
+	ctx := t.Context()
+	sound = damageOnly(t, v.Verify(ctx))
+	_, err = must.Collect(v.Log())
+	failures := []error{err}
+	for _, name := range []string{"v2", "2020-01-01"} {
+		if _, err := v.Resolve(name); !errors.Is(err, archive.ErrUnknownVersion) {
+			failures = append(failures, err)
+		}
+	}
+	for i, p := range must.Shapes(stock[355]) {
+		if from, to := i%max(v.Len(), 1), (i*3+2)%max(v.Len(), 1); v.Len() > 0 {
+			failures = append(failures, run(ctx, v.At(to, p), sound), run(ctx, v.Diff(from, to, p), sound))
+		}
+		failures = append(failures, run(ctx, v.History(p), sound))
+	}
+	for _, err := range failures {
+		if !damageOnly(t, err) && sound {
+			t.Fatalf("it verifies, but: %v", err)
+		}
+	}
+	return sound
+}
+
+func FuzzArchive(f *testing.F) {
+	base := seedArchive(f)
+	trees, hdt, index := filepath.Join("a", "trees.g1.db"), filepath.Join("a", "snapshot-0.g1.hdt"), filepath.Join("a", "snapshot-0.g1.idx")
+	files := [][]byte{base.Content(trees), base.Content(index), base.Content(hdt)}
+	var places [3][]int32
+	for i, file := range files {
+		places[i] = usedBytes(file)
+		for at := 0; at < len(places[i]); at += len(places[i])/30 + 1 {
+			f.Add(uint8(i), le.AppendUint32(nil, uint32(at)|uint32(at*37)<<24))
+		}
+	}
+	f.Add(uint8(0), []byte{})
+	f.Fuzz(func(t *testing.T, which uint8, edits []byte) {
+		fsys, body := base.Clone(), bodySize(files[1])
+		switch i := which % 5 % 3; i { // the trees and the index twice as often
+		case 0:
+			fsys.SetContent(trees, mendPages(mutate(files[i], places[i], edits)))
+		case 1:
+			fsys.SetContent(index, mendBody(mutate(files[i], places[i], edits), body))
+		case 2:
+			changed, guard := mendHDT(mutate(files[i], places[i], edits)), slices.Clone(files[1])
+			sums := blockSums(changed)
+			copy(guard[body-len(sums):], sums)
+			fsys.SetContent(hdt, changed)
+			fsys.SetContent(index, mendBody(guard, body))
+		}
+		a, err := archive.Open("a", archive.Options{Write: true, FS: fsys, Strategy: archive.Periodic(7)})
+		if !damageOnly(t, err) {
+			return
+		}
+		defer a.Close()
+		sound := exercise(t, a)
+		if len(edits) == 0 && !sound {
+			t.Fatal("the seed does not verify")
+		}
+		_, err = a.Commit(t.Context(), archive.Changeset(rdf.Triples(stock[100:150]...), rdf.Triples(stock[380:420]...)), archive.CommitOptions{})
+		if sound && (err != nil || !exercise(t, a)) {
+			t.Fatalf("it verified, but not after a commit: %v", err)
+		}
+	})
+}
