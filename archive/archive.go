@@ -16,6 +16,8 @@ type Options struct {
 	Write bool
 	// Create implies Write, and creates the archive if its folder is missing or empty.
 	Create bool
+	// AmongFiles lets Create use a folder that has other files in it.
+	AmongFiles bool
 	// Strategy decides which versions become snapshots. The archive remembers
 	// one of this package's from the next commit on. Nil means the remembered
 	// one, or else Adaptive.
@@ -40,7 +42,7 @@ func Open(path string, opts Options) (*Archive, error) {
 	if err := checkStrategy(opts.Strategy); err != nil {
 		return nil, err
 	}
-	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, Memory: opts.Memory})
+	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
 	if err != nil {
 		return nil, err
 	}
@@ -49,6 +51,10 @@ func Open(path string, opts Options) (*Archive, error) {
 
 // Close closes the archive. Views and a Batch stay usable until they are closed.
 func (a *Archive) Close() error { return a.store.Close() }
+
+// Abandon is Close, but it also removes the archive if this handle created it
+// and no version has been committed.
+func (a *Archive) Abandon() error { return a.store.Abandon() }
 
 // View returns the history as it is now, with whatever any process has
 // committed. Later commits do not change it; call View again to see them.

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +29,10 @@ type IngestOptions struct {
 	// then left out.
 	Skip func(*rdf.SyntaxError)
 
+	// SyncEvery is how long versions may wait for a sync, which bounds the work
+	// that a crash loses. The default is five seconds.
+	SyncEvery time.Duration
+
 	// Warn is told of what looks like a mistake, before anything is committed.
 	Warn func(message string)
 	// Progress is told how many bytes of the files have been read. The total is
@@ -50,7 +55,7 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 		return err
 	}
 	if err := a.ingest(ctx, plan, opts); err != nil {
-		return errors.Join(err, a.store.Abandon())
+		return errors.Join(err, a.Abandon())
 	}
 	return a.Close()
 }
@@ -79,9 +84,6 @@ func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
 	}
 	return plan, nil
 }
-
-// syncEvery bounds the work that a crash or an interruption loses.
-const syncEvery = 5 * time.Second
 
 type ingestion struct {
 	*Archive
@@ -134,7 +136,7 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 		// A pipe may keep us waiting, so do not sit on finished versions.
 		deadline := time.Time{}
 		if len(in.waiting) > 0 {
-			deadline = in.started.Add(syncEvery)
+			deadline = in.started.Add(cmp.Or(in.opts.SyncEvery, 5*time.Second))
 		}
 		version, err := feed.Next(ctx, deadline)
 		switch {

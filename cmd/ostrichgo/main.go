@@ -96,7 +96,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
-		verifyCommand(), backupCommand(),
+		verifyCommand(), backupCommand(), compatCommand(),
 	)
 	return root
 }

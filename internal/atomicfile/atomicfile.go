@@ -48,7 +48,7 @@ func Write(path string, write func(io.Writer) error) error {
 // Replace writes a file under a temporary name beside path, and renames it.
 func Replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
 	dir := filepath.Dir(path)
-	temporary := filepath.Join(dir, "tmp-"+rand.Text())
+	temporary := filepath.Join(dir, "ostrichgo-part-"+rand.Text())
 	err := vfs.WriteSynced(fsys, temporary, func(w io.Writer) error { return write(w, temporary) })
 	if err == nil {
 		if err = fsys.Rename(temporary, path); err == nil {

@@ -27,6 +27,13 @@ type Version struct {
 	Changes iter.Seq2[rdf.Change, error]
 }
 
+// Triples returns the changes of a dump, which are all additions.
+func (v Version) Triples() iter.Seq2[rdf.Triple, error] {
+	return func(yield func(rdf.Triple, error) bool) {
+		v.Changes(func(c rdf.Change, err error) bool { return yield(c.Triple, err) })
+	}
+}
+
 // ErrDeadline reports that Feed.Next returned because of its deadline.
 var ErrDeadline = errors.New("the deadline has passed")
 

@@ -19,7 +19,7 @@ import (
 const DefaultMemory = 1 << 30
 
 // Prefix starts the names of temporary files.
-const Prefix = "tmp-"
+const Prefix = "ostrichgo-tmp-"
 
 // Space is the memory budget and the temporary file of one piece of work. It
 // is safe for concurrent use.

@@ -15,7 +15,7 @@ import (
 // Backup implements backend.History. The manifest goes last, so a copy that was
 // interrupted does not open.
 func (r *Reader) Backup(ctx context.Context, path string) (err error) {
-	b := backup{Reader: r, to: folder{r.generation.folder.fsys, filepath.Clean(path)}}
+	b := backup{Reader: r, to: folder{fsys: r.generation.folder.fsys, dir: filepath.Clean(path)}}
 	if names, err := b.to.fsys.List(b.to.dir); len(names) > 0 || errors.Is(err, vfs.ErrNotDir) || path == "" {
 		return fmt.Errorf("%s: %w; a backup goes to a new or empty folder", path, fs.ErrExist)
 	}

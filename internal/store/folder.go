@@ -53,6 +53,7 @@ func (notExist) Unwrap() error { return fs.ErrNotExist }
 type folder struct {
 	fsys vfs.FS
 	dir  string
+	amongFiles bool // other files do not keep an archive from being created
 }
 
 func (f folder) path(name string) string { return filepath.Join(f.dir, name) }
@@ -118,16 +119,16 @@ func (f folder) diagnose(cause error) error {
 	if missing && slices.Contains(names, manifestName) {
 		return fmt.Errorf("%s: %w", f.dir, ErrNotExist) // it was being created when we looked
 	}
-	// Creation starts with the lock and then the new manifest.
-	unfinished := []string{lockName}
+	// Creation makes the lock, the new manifest and the trees, in that order.
+	names = slices.DeleteFunc(names, func(name string) bool { return name == lockName })
 	if slices.Contains(names, newManifestName) {
-		unfinished = append(unfinished, newManifestName, treesName(firstGeneration))
+		names = slices.DeleteFunc(names, func(name string) bool { return name == newManifestName || name == treesName(firstGeneration) })
 	}
 	switch {
-	case !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(unfinished, name) }):
-		return fmt.Errorf("%s: %w", f.dir, ErrNotExist)
 	case slices.ContainsFunc(names, dataName.MatchString):
 		return snapshot.Missing(f.path(manifestName), cause)
+	case len(names) == 0 || missing && f.amongFiles:
+		return fmt.Errorf("%s: %w", f.dir, ErrNotExist)
 	}
 	return fmt.Errorf("%s is %w, and is not empty", f.dir, ErrNotArchive)
 }
@@ -156,7 +157,7 @@ func (f folder) switchManifest() error {
 func (f folder) make() (created []string, err error) {
 	parent := filepath.Dir(f.dir)
 	if err = f.fsys.Mkdir(f.dir); errors.Is(err, fs.ErrNotExist) && parent != f.dir {
-		if created, err = (folder{f.fsys, parent}).make(); err == nil {
+		if created, err = (folder{fsys: f.fsys, dir: parent}).make(); err == nil {
 			err = f.fsys.Mkdir(f.dir)
 		}
 	}

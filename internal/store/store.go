@@ -17,6 +17,7 @@ import (
 type Options struct {
 	FS            vfs.FS
 	Write, Create bool
+	AmongFiles bool
 	Memory        int64
 }
 
@@ -35,7 +36,7 @@ type Store struct {
 // Open opens the archive in a folder. Unless it creates one, it changes nothing
 // in a folder that holds none.
 func Open(dir string, opts Options) (*Store, error) {
-	s := &Store{folder: folder{vfs.Or(opts.FS), filepath.Clean(dir)}, memory: opts.Memory}
+	s := &Store{folder: folder{vfs.Or(opts.FS), filepath.Clean(dir), opts.AmongFiles}, memory: opts.Memory}
 	if dir == "" {
 		return nil, fmt.Errorf("the empty path: %w", ErrNotExist)
 	}
