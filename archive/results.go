@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -111,65 +110,4 @@ func (v *View) DiffIDs(from, to int, pattern IDTriple) Query[IDChange] {
 // HistoryIDs is History in IDs.
 func (v *View) HistoryIDs(pattern IDTriple) Query[IDVersions] {
 	return Query[IDVersions]{request{view: v, kind: backend.Across, ids: pattern}, listHistories}
-}
-
-// The rest turns batches of rows into results, in the session's memory.
-
-func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
-	s.triples = s.triples[:0]
-	for _, r := range batch {
-		t, err := s.terms.Triple(r.Key)
-		if err != nil {
-			return nil, err
-		}
-		s.triples = append(s.triples, t)
-	}
-	return s.triples, nil
-}
-
-func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {
-	triples, err := decodeTriples(s, batch)
-	s.changes = s.changes[:0]
-	for i, t := range triples {
-		s.changes = append(s.changes, rdf.Change{Triple: t, Deleted: batch[i].Mark != rows.Plus})
-	}
-	return s.changes, err
-}
-
-func decodeHistories(s *session, batch []rows.Row) ([]TripleVersions, error) {
-	for s.histories = s.histories[:0]; len(batch) > 0; {
-		t, err := s.terms.Triple(batch[0].Key)
-		if err != nil {
-			return nil, err
-		}
-		n := rows.GroupLen(batch)
-		s.histories, batch = append(s.histories, TripleVersions{t, s.versionSet(batch[:n])}), batch[n:]
-	}
-	return s.histories, nil
-}
-
-func idTriple(k rows.Key) IDTriple { return IDTriple{ID(k.A), ID(k.B), ID(k.C)} }
-
-func listTriples(s *session, batch []rows.Row) ([]IDTriple, error) {
-	s.idTriples = s.idTriples[:0]
-	for _, r := range batch {
-		s.idTriples = append(s.idTriples, idTriple(r.Key))
-	}
-	return s.idTriples, nil
-}
-
-func listChanges(s *session, batch []rows.Row) ([]IDChange, error) {
-	s.idChanges = s.idChanges[:0]
-	for _, r := range batch {
-		s.idChanges = append(s.idChanges, IDChange{idTriple(r.Key), r.Mark != rows.Plus})
-	}
-	return s.idChanges, nil
-}
-
-func listHistories(s *session, batch []rows.Row) ([]IDVersions, error) {
-	for s.idHistories = s.idHistories[:0]; len(batch) > 0; {
-		n := rows.GroupLen(batch)
-		s.idHistories, batch = append(s.idHistories, IDVersions{idTriple(batch[0].Key), s.versionSet(batch[:n])}), batch[n:]
-	}
-	return s.idHistories, nil
 }

@@ -121,11 +121,7 @@ func (s *session) next(ctx context.Context) (batch []rows.Row, results int64, er
 		if batch, err = s.stream.Next(); err != nil || len(batch) == 0 {
 			return nil, 0, err
 		}
-		if order := s.query.Keys.Order; order != rows.SPO {
-			for i := range batch {
-				batch[i].Key = order.Restore(batch[i].Key)
-			}
-		}
+		s.query.Keys.Order.RestoreAll(batch)
 		if s.filtered() {
 			batch = slices.DeleteFunc(batch, func(r rows.Row) bool {
 				return s.same[0] && r.A != r.B || s.same[1] && r.B != r.C || s.same[2] && r.C != r.A

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/histgen"
@@ -106,18 +107,15 @@ func BenchmarkCosts(b *testing.B) {
 	must.OK(b, errors.Join(smallView.Close(), largeView.Close()))
 	b.Run("Commit", func(b *testing.B) {
 		const commits = 50
-		var smallTime, largeTime float64
+		var smallTime, largeTime time.Duration
 		for b.Loop() {
 			fresh := newChain(b, 10_000)
 			for range commits {
 				one, other := fresh.next(), large.next()
-				smallTime += micros(timed(func() { must.Get(fresh.Commit(b.Context(), one, archive.CommitOptions{}))(b) }))
-				largeTime += micros(timed(func() { must.Get(large.Commit(b.Context(), other, archive.CommitOptions{}))(b) }))
+				smallTime += timed(func() { must.Get(fresh.Commit(b.Context(), one, archive.CommitOptions{}))(b) })
+				largeTime += timed(func() { must.Get(large.Commit(b.Context(), other, archive.CommitOptions{}))(b) })
 			}
 		}
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(smallTime/float64(b.N*commits), "10k-µs")
-		b.ReportMetric(largeTime/float64(b.N*commits), "1M-µs")
-		b.ReportMetric(largeTime/smallTime, "ratio")
+		reportPair(b, "10k", "1M", smallTime/commits, largeTime/commits)
 	})
 }

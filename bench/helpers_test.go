@@ -80,10 +80,14 @@ func compare(b *testing.B, first, second side) {
 		totals[0] += timed(first.work)
 		totals[1] += timed(second.work)
 	}
+	reportPair(b, first.name, second.name, totals[0], totals[1])
+}
+
+func reportPair(b *testing.B, firstName, secondName string, first, second time.Duration) {
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(micros(totals[0])/float64(b.N), first.name+"-µs")
-	b.ReportMetric(micros(totals[1])/float64(b.N), second.name+"-µs")
-	b.ReportMetric(float64(totals[1])/float64(totals[0]), "ratio")
+	b.ReportMetric(micros(first)/float64(b.N), firstName+"-µs")
+	b.ReportMetric(micros(second)/float64(b.N), secondName+"-µs")
+	b.ReportMetric(float64(second)/float64(first), "ratio")
 }
 
 func micros(d time.Duration) float64 { return float64(d) / float64(time.Microsecond) }

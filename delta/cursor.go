@@ -12,6 +12,7 @@ import (
 type cursor struct {
 	index     *index
 	segment   window
+	marks     marks
 	kind      Kind
 	tree      btree.Cursor
 	positions positions
@@ -31,8 +32,13 @@ type cursor struct {
 
 	intervals vmeta.Intervals
 	key       []byte
-	batch     []rows.Row
+	entries   [rows.RunLen]rows.Row
+	events    []rows.Row
+	batch     []rows.Row // of entries or of events
 }
+
+// A run with fewer hits than this suggests that the next may have none.
+const sparse = 4
 
 type streamState uint8
 
@@ -45,6 +51,7 @@ const (
 func (c *cursor) reset(tx *pager.Tx, ix *index, segment window, kind Kind) {
 	trees := ix.trees(tx)
 	c.index, c.segment, c.window, c.kind = ix, segment, segment, kind
+	c.marks = newMarks(segment)
 	c.run.Len, c.sign, c.state = 0, 0, unstarted
 	c.tree.Reset(trees[0])
 	c.positions.reset(trees[1], ix.runCount())
@@ -85,36 +92,50 @@ func (c *cursor) find(key rows.Key) (i int, ok bool, err error) {
 func (c *cursor) decode(mark uint32) error {
 	iv := &c.intervals
 	if mark&1 == 0 {
-		iv.Local, iv.Bounds = mark&2 != 0, append(iv.Bounds[:0], c.segment.after+mark>>2)
+		c.marks.unpack(mark, iv)
 	} else if int(mark>>1) >= len(c.side) {
 		return c.malformed()
-	} else if _, err := iv.Decode(c.side[mark>>1:], c.segment.after); err != nil || len(iv.Bounds) == 0 {
+	} else if _, err := iv.Decode(c.side[mark>>1:], c.segment.after); err != nil {
 		return c.malformed()
 	}
-	if !c.segment.has(iv.Bounds[0]) || !c.segment.has(iv.Bounds[len(iv.Bounds)-1]) {
+	if len(iv.Bounds) == 0 || !c.segment.has(iv.Bounds[0]) || !c.segment.has(iv.Bounds[len(iv.Bounds)-1]) {
 		return c.malformed()
 	}
 	return nil
 }
 
-// net returns the net of the entry with a mark, over the cursor's window.
-func (c *cursor) net(mark uint32) (int32, error) {
-	if mark&1 == 0 {
-		if c.window.has(c.segment.after + mark>>2) {
-			return 1 - int32(mark&2), nil
+// nets replaces each mark with the entry's net over the cursor's window, times
+// its sign. It returns the entries whose net is not zero, and the sum.
+func (c *cursor) nets(entries []rows.Row) (kept []rows.Row, sum int64, err error) {
+	m, sign := c.marks, uint32(c.sign)
+	from, to := c.window.after-m.after, c.window.through-m.after
+	n := 0
+	for _, r := range entries {
+		net := m.holds(r.Mark, to) - m.holds(r.Mark, from)
+		if r.Mark&1 == 1 {
+			if net, err = c.sideNet(r.Mark); err != nil {
+				return nil, 0, err
+			}
 		}
-		return 0, nil
+		// Written whether kept or not, since a branch here is hard to predict.
+		entries[n] = rows.Row{Key: r.Key, Mark: net * sign}
+		n += int(net & 1)
+		sum += int64(int32(net * sign))
 	}
+	return entries[:n], sum, nil
+}
+
+func (c *cursor) sideNet(mark uint32) (net uint32, err error) {
 	if err := c.decode(mark); err != nil {
 		return 0, err
 	}
-	switch was, is := c.intervals.Holds(c.window.after), c.intervals.Holds(c.window.through); {
-	case was == is:
-		return 0, nil
-	case is:
-		return 1, nil
+	if c.intervals.Holds(c.window.through) {
+		net++
 	}
-	return -1, nil
+	if c.intervals.Holds(c.window.after) {
+		net--
+	}
+	return net, nil
 }
 
 // Next implements rows.Stream.
@@ -130,9 +151,9 @@ func (c *cursor) Next() ([]rows.Row, error) {
 			to, c.state = c.run.Search(from, c.keys.To), ended
 		}
 		if c.sign != 0 {
-			err = c.appendNets(from, to)
+			err = c.fillNets(from, to)
 		} else {
-			err = c.appendEvents(from, to)
+			err = c.fillEvents(from, to)
 		}
 		if c.hits = len(c.batch); err != nil {
 			return nil, err
@@ -144,11 +165,9 @@ func (c *cursor) Next() ([]rows.Row, error) {
 // advance moves to the next run that may have something to give.
 func (c *cursor) advance() (from int, ok bool, err error) {
 	if c.state == unstarted {
-		c.state = streaming
+		c.state, c.hits = streaming, sparse
 		return c.find(c.keys.From)
 	}
-	// Where hits are dense the next run is as good as sure to have one.
-	const sparse = 4
 	next := c.number + 1
 	if c.window != c.segment && c.hits < sparse {
 		if next, err = c.positions.nextTouched(next, c.window); err != nil {
@@ -172,38 +191,43 @@ func (c *cursor) advance() (from int, ok bool, err error) {
 	return 0, ok, err
 }
 
-func (c *cursor) appendNets(from, to int) error {
-	for i := from; i < to; i++ {
-		net, err := c.net(c.run.Mark(i))
-		if err != nil {
-			return err
-		}
-		if net != 0 {
-			c.batch = append(c.batch, rows.Row{Key: c.run.Key(i), Mark: uint32(net * c.sign)})
-		}
+func (c *cursor) fillNets(from, to int) (err error) {
+	entries := c.entries[:to-from]
+	if c.hits >= sparse {
+		c.run.Unpack(entries, from)
+		c.batch, _, err = c.nets(entries)
+		return err
 	}
-	return nil
+	// Few entries are likely to be kept, so fetch only their keys.
+	c.run.UnpackMarks(entries, from)
+	for i := range entries {
+		entries[i].A = uint32(from + i)
+	}
+	c.batch, _, err = c.nets(entries)
+	for i := range c.batch {
+		c.batch[i].Key = c.run.Key(int(c.batch[i].A))
+	}
+	return err
 }
 
-func (c *cursor) appendEvents(from, to int) error {
-	kind := uint32(c.kind) << 1
-	for i := from; i < to; i++ {
-		mark, key := c.run.Mark(i), c.run.Key(i)
-		if step := c.segment.after + mark>>2; mark&1 == 0 && c.segment.has(step) {
-			c.batch = append(c.batch, rows.Row{Key: key, Mark: step<<2 | kind | mark>>1&1})
-			continue
-		}
-		if err := c.decode(mark); err != nil {
+func (c *cursor) fillEvents(from, to int) error {
+	entries := c.entries[:to-from]
+	c.run.Unpack(entries, from)
+	c.events = c.events[:0]
+	for _, r := range entries {
+		if err := c.decode(r.Mark); err != nil {
 			return err
 		}
-		for n, step := range c.intervals.Bounds {
-			r := rows.Row{Key: key, Mark: step<<2 | kind}
-			if c.intervals.IsLocal(n) {
-				r.Mark |= 1
-			}
-			c.batch = append(c.batch, r)
+		event := uint32(c.kind) << 1
+		if c.intervals.Local {
+			event |= 1
+		}
+		for _, step := range c.intervals.Bounds {
+			c.events = append(c.events, rows.Row{Key: r.Key, Mark: step<<2 | event})
+			event ^= 1
 		}
 	}
+	c.batch = c.events
 	return nil
 }
 
@@ -223,12 +247,12 @@ func (c *cursor) Rank(key rows.Key) (sum, run int64, err error) {
 	if sum = c.netBefore; err == nil && !whole {
 		sum, err = c.positions.before(c.number, c.window.through)
 	}
-	for i := 0; i < end && err == nil; i++ {
-		var net int32
-		net, err = c.net(c.run.Mark(i))
-		sum += int64(net)
+	if err != nil {
+		return 0, 0, err
 	}
-	return sum * int64(c.sign), run, err
+	c.run.UnpackMarks(c.entries[:end], 0)
+	_, within, err := c.nets(c.entries[:end])
+	return sum*int64(c.sign) + within, run, err
 }
 
 // LastKey implements rows.Ranker.

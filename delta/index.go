@@ -19,8 +19,7 @@ import (
 // of an entry is +1 if the segment leaves its change made, -1 if it leaves an
 // earlier change reverted, and 0 if it leaves things as it found them.
 //
-// An entry with one event has the mark (step-after)<<2 | local<<1. Any other
-// has offset<<1 | 1, and its vmeta.Intervals at that offset of the side area.
+// The mark of an entry says when its change holds; see marks.
 //
 // The tree of positions is described in positions.go.
 type index struct {
@@ -47,7 +46,7 @@ type sink interface {
 // encoder turns sorted events into the records of an index.
 type encoder struct {
 	index
-	window    window
+	marks     marks
 	out       sink
 	vectors   vectorEncoder
 	run       []rows.Row
@@ -59,15 +58,14 @@ type encoder struct {
 
 // add takes the events of one triple, oldest first.
 func (e *encoder) add(events []rows.Row) error {
-	first := Event(events[0].Mark)
-	mark := (first.Step()-e.window.after)<<2 | uint32(first&1)<<1
-	if len(events) > 1 {
+	mark, ok := e.marks.pack(events)
+	if !ok {
 		mark = uint32(len(e.side))<<1 | 1
-		e.intervals.Local, e.intervals.Bounds = first.Local(), e.intervals.Bounds[:0]
+		e.intervals.Local, e.intervals.Bounds = Event(events[0].Mark).Local(), e.intervals.Bounds[:0]
 		for _, r := range events {
 			e.intervals.Bounds = append(e.intervals.Bounds, Event(r.Mark).Step())
 		}
-		e.side = e.intervals.Append(e.side, e.window.after)
+		e.side = e.intervals.Append(e.side, e.marks.after)
 	}
 	for _, r := range events {
 		net := 1 - 2*int32(r.Mark&1)
@@ -102,7 +100,7 @@ func (e *encoder) finish() error {
 }
 
 func newEncoder(w window, runs, positions sink) *encoder {
-	return &encoder{window: w, out: runs, vectors: vectorEncoder{window: w, out: positions}}
+	return &encoder{marks: newMarks(w), out: runs, vectors: vectorEncoder{window: w, out: positions}}
 }
 
 // indexBuilder writes an index to new trees.

@@ -3,6 +3,7 @@ package hdt
 import (
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
@@ -68,9 +69,7 @@ func (r *reader) start(pattern IDTriple, offset int64) (count int64, err error) 
 func (r *reader) next() (batch []rows.Row, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
 	batch, err = r.stream.Next()
-	for i := range batch {
-		batch[i].Key = r.order.Restore(batch[i].Key)
-	}
+	r.order.RestoreAll(batch)
 	return batch, err
 }
 
@@ -93,19 +92,11 @@ func (r *reader) encode(pattern rdf.Pattern) (_ IDTriple, err error) {
 
 func (r *reader) decode(batch []rows.Row) (_ []rdf.Triple, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
-	r.triples = r.triples[:0]
-	for _, row := range batch {
-		var t rdf.Triple
-		if t.Subject, err = r.terms[Subject].Term(row.A); err != nil {
+	r.triples = slices.Grow(r.triples[:0], len(batch))[:len(batch)]
+	for i := range batch {
+		if err := termcache.Decode(&r.triples[i], &batch[i].Key, &r.terms[Subject], &r.terms[Predicate], &r.terms[Object]); err != nil {
 			return nil, err
 		}
-		if t.Predicate, err = r.terms[Predicate].Term(row.B); err != nil {
-			return nil, err
-		}
-		if t.Object, err = r.terms[Object].Term(row.C); err != nil {
-			return nil, err
-		}
-		r.triples = append(r.triples, t)
 	}
 	return r.triples, nil
 }

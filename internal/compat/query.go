@@ -55,7 +55,9 @@ func queryAt(ctx context.Context, env Env, args []string) error {
 }
 
 func queryDiff(ctx context.Context, env Env, args []string) error {
-	ask := func(view *archive.View, v []int, p rdf.Pattern) archive.Query[rdf.Change] { return view.Diff(v[0], v[1], p) }
+	ask := func(view *archive.View, v []int, p rdf.Pattern) archive.Query[rdf.Change] {
+		return view.Diff(v[0], v[1], p)
+	}
 	return query(ctx, env, args, 2, ask, func(dst []byte, c rdf.Change) []byte {
 		if c.Deleted {
 			return appendTriple(append(dst, "- "...), c.Triple)
@@ -65,7 +67,9 @@ func queryDiff(ctx context.Context, env Env, args []string) error {
 }
 
 func queryHistory(ctx context.Context, env Env, args []string) error {
-	ask := func(view *archive.View, _ []int, p rdf.Pattern) archive.Query[archive.TripleVersions] { return view.History(p) }
+	ask := func(view *archive.View, _ []int, p rdf.Pattern) archive.Query[archive.TripleVersions] {
+		return view.History(p)
+	}
 	return query(ctx, env, args, 0, ask, func(dst []byte, t archive.TripleVersions) []byte {
 		dst = append(appendTriple(dst, t.Triple), " :: [ "...)
 		for first, last := range t.Versions.Ranges() {

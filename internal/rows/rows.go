@@ -5,6 +5,7 @@ package rows
 import (
 	"cmp"
 	"math"
+	"unsafe"
 )
 
 // MaxID is the highest ID. No term has the ID 0 or one above this.
@@ -33,6 +34,11 @@ func (k Key) Compare(other Key) int {
 type Row struct {
 	Key
 	Mark uint32
+}
+
+// asFields views rows as arrays, so that one loop serves any field.
+func asFields(rows []Row) [][4]uint32 {
+	return unsafe.Slice((*[4]uint32)(unsafe.Pointer(unsafe.SliceData(rows))), len(rows))
 }
 
 // The marks of streams that are summed.
@@ -68,6 +74,23 @@ func (o Order) Arrange(k Key) Key {
 
 // Restore turns a key in order o into one in SPO order.
 func (o Order) Restore(k Key) Key { return ((Orders - o) % Orders).Arrange(k) }
+
+// RestoreAll is Restore for a batch, in place.
+func (o Order) RestoreAll(batch []Row) {
+	switch o {
+	case POS:
+		for i := range batch {
+			r := &batch[i]
+			r.A, r.B, r.C = r.C, r.A, r.B
+		}
+	case OSP:
+		for i := range batch {
+			r := &batch[i]
+			r.A, r.B, r.C = r.B, r.C, r.A
+		}
+	default:
+	}
+}
 
 // Range is the keys [From, To) of one order.
 type Range struct {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"unsafe"
 )
 
 // A run is up to RunLen sorted rows, packed by column so that any one row can
@@ -67,15 +68,41 @@ type Run struct {
 }
 
 type column struct {
-	data  []byte
+	data  unsafe.Pointer
 	width uint
 	mask  uint32
 	base  uint32
 }
 
+// at reads without a bounds check, which halves the cost of a scan. Parse has
+// made the check for every row below Len, and the callers keep to those.
 func (c *column) at(i int) uint32 {
 	bit := uint(i) * c.width
-	return c.base + uint32(binary.LittleEndian.Uint64(c.data[bit/8:])>>(bit%8))&c.mask
+	return c.base + uint32(binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(c.data, bit/8))[:])>>(bit%8))&c.mask
+}
+
+// unpack sets one field of each row.
+func (c *column) unpack(dst []Row, field, first int) {
+	fields := asFields(dst)
+	data, width, mask, base := c.data, c.width, c.mask, c.base
+	if field &= 3; width == 0 {
+		for i := range fields {
+			fields[i][field] = base
+		}
+		return
+	}
+	bit := uint(first) * width
+	for i := range fields {
+		fields[i][field] = base + uint32(binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, bit/8))[:])>>(bit%8))&mask
+		bit += width
+	}
+}
+
+// check panics for rows that the run does not have, as indexing a slice would.
+func (r *Run) check(first, n int) {
+	if first < 0 || first+n > r.Len {
+		panic("rows: index out of range")
+	}
 }
 
 // Parse points r at the run that b starts with, and returns the bytes after it.
@@ -92,7 +119,7 @@ func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
 			return nil, false
 		}
 		column := &r.columns[c]
-		column.data, column.width, column.mask = b[at:], width, uint32(uint64(1)<<width-1)
+		column.data, column.width, column.mask = unsafe.Pointer(&b[at]), width, uint32(uint64(1)<<width-1)
 		column.base = binary.LittleEndian.Uint32(b[1+runColumns+4*c:])
 		at = end
 	}
@@ -102,14 +129,19 @@ func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
 
 // Key returns the key of row i.
 func (r *Run) Key(i int) Key {
+	r.check(i, 1)
 	return Key{r.columns[0].at(i), r.columns[1].at(i), r.columns[2].at(i)}
 }
 
 // Mark returns the mark of row i.
-func (r *Run) Mark(i int) uint32 { return r.columns[3].at(i) }
+func (r *Run) Mark(i int) uint32 {
+	r.check(i, 1)
+	return r.columns[3].at(i)
+}
 
 // Search returns the first row from i on whose key is not below key, or Len.
 func (r *Run) Search(i int, key Key) int {
+	r.check(i, 0)
 	for end := r.Len; i < end; {
 		mid := (i + end) / 2
 		a := r.columns[0].at(mid)
@@ -127,12 +159,18 @@ func (r *Run) Search(i int, key Key) int {
 	return i
 }
 
-// Unpack fills dst with the keys of the rows from first on, and gives them a mark.
-func (r *Run) Unpack(dst []Row, first int, mark uint32) {
-	a, b, c := r.columns[0], r.columns[1], r.columns[2]
-	for i := range dst {
-		dst[i] = Row{Key{a.at(first + i), b.at(first + i), c.at(first + i)}, mark}
+// Unpack fills dst with the rows from first on.
+func (r *Run) Unpack(dst []Row, first int) {
+	r.check(first, len(dst))
+	for c := range r.columns {
+		r.columns[c].unpack(dst, c, first)
 	}
+}
+
+// UnpackMarks is Unpack for the marks alone.
+func (r *Run) UnpackMarks(dst []Row, first int) {
+	r.check(first, len(dst))
+	r.columns[3].unpack(dst, 3, first)
 }
 
 // KeySize is the length of a key as bytes.

@@ -3,7 +3,6 @@ package rows
 import (
 	"math/bits"
 	"slices"
-	"unsafe"
 )
 
 // Sort sorts rows by key, keeping equal keys in their sequence. It uses and may
@@ -72,7 +71,7 @@ const maxDigit = 11
 // scatter is one stable pass of the radix sort.
 func scatter(from, to []Row, column, shift, width int) {
 	var starts [1 << maxDigit]uint32
-	columns := unsafe.Slice((*[4]uint32)(unsafe.Pointer(&from[0])), len(from))
+	columns := asFields(from)
 	mask := uint32(1<<width-1) & (1<<maxDigit - 1)
 	column, shift = column&3, shift&31
 	for i := range columns {

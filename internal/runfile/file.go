@@ -4,7 +4,7 @@
 // It is a sealed file. For each order, the body has the runs and then their
 // directory: for each run its last key, as 12 bytes, and where it ends, counted
 // from the first run, as 8 bytes with the low byte first. All runs but the last
-// are full. The block checksums of the HDT file end the body. The summary is
+// are full, and every mark is 1. The block checksums of the HDT file end the body. The summary is
 // unsigned varints: for each order its number of rows and the bytes of its
 // runs, then the length of the HDT file.
 package runfile
@@ -73,7 +73,7 @@ type listWriter struct {
 func (l *listWriter) write(ctx context.Context, s rows.Stream) error {
 	err := rows.Each(ctx, s, func(batch []rows.Row) error {
 		for _, r := range batch {
-			if l.run = append(l.run, rows.Row{Key: r.Key}); len(l.run) == rows.RunLen {
+			if l.run = append(l.run, rows.Row{Key: r.Key, Mark: rows.Plus}); len(l.run) == rows.RunLen {
 				l.endRun()
 			}
 		}

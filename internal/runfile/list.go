@@ -60,7 +60,7 @@ func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Diges
 		ok := listed == run.Key(run.Len-1)
 		for i := range run.Len {
 			key := run.Key(i)
-			ok, last = ok && last.Less(key), key
+			ok, last = ok && last.Less(key) && run.Mark(i) == rows.Plus, key
 			triples.Add(order.Restore(key), 0)
 		}
 		if !ok {
@@ -173,7 +173,7 @@ func (c *Cursor) Next() ([]rows.Row, error) {
 	}
 	first := int(c.at % rows.RunLen)
 	batch := c.batch[:min(int64(c.run.Len-first), c.end-c.at)]
-	c.run.Unpack(batch, first, rows.Plus)
+	c.run.Unpack(batch, first)
 	c.at += int64(len(batch))
 	return batch, nil
 }

@@ -226,7 +226,7 @@ func decode(triples rows.Stream, source termcache.Source) iter.Seq2[rdf.Triple, 
 			batch, err := triples.Next()
 			for i := 0; i < len(batch) && err == nil; i++ {
 				var t rdf.Triple
-				if t, err = terms.Triple(batch[i].Key); err == nil && !yield(t, nil) {
+				if err = terms.Decode(&t, &batch[i].Key); err == nil && !yield(t, nil) {
 					return
 				}
 			}

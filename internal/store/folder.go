@@ -51,8 +51,8 @@ func (notExist) Error() string { return "no such archive" }
 func (notExist) Unwrap() error { return fs.ErrNotExist }
 
 type folder struct {
-	fsys vfs.FS
-	dir  string
+	fsys       vfs.FS
+	dir        string
 	amongFiles bool // other files do not keep an archive from being created
 }
 

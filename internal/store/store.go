@@ -17,7 +17,7 @@ import (
 type Options struct {
 	FS            vfs.FS
 	Write, Create bool
-	AmongFiles bool
+	AmongFiles    bool
 	Memory        int64
 }
 

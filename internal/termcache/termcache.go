@@ -31,28 +31,45 @@ type Cache struct {
 }
 
 type slot struct {
-	id   uint32
+	tag  uint64 // the ID plus one, so that an empty slot matches none
 	term rdf.Term
 }
 
 // Term returns the term with an ID.
 func (c *Cache) Term(id uint32) (rdf.Term, error) {
-	if i := int(id) & (len(c.slots) - 1); uint(i) < uint(len(c.slots)) && c.slots[i].id == id && id != 0 {
-		return c.slots[i].term, nil
+	if term, ok := c.hit(id); ok {
+		return term, nil
 	}
 	return c.miss(id)
 }
 
-// Triple returns the terms of a key in SPO order.
-func (c *Cache) Triple(k rows.Key) (t rdf.Triple, err error) {
-	if t.Subject, err = c.Term(k.A); err != nil {
-		return t, err
+func (c *Cache) hit(id uint32) (rdf.Term, bool) {
+	if i := uint(id) & uint(len(c.slots)-1); i < uint(len(c.slots)) && c.slots[i].tag == uint64(id)+1 {
+		return c.slots[i].term, true
 	}
-	if t.Predicate, err = c.Term(k.B); err != nil {
-		return t, err
+	return "", false
+}
+
+// Decode sets t to the terms of a key in SPO order.
+func (c *Cache) Decode(t *rdf.Triple, k *rows.Key) error { return Decode(t, k, c, c, c) }
+
+// Decode is Cache.Decode where each place has IDs of its own.
+func Decode(t *rdf.Triple, k *rows.Key, subjects, predicates, objects *Cache) (err error) {
+	var ok bool
+	if t.Subject, ok = subjects.hit(k.A); !ok {
+		if t.Subject, err = subjects.miss(k.A); err != nil {
+			return err
+		}
 	}
-	t.Object, err = c.Term(k.C)
-	return t, err
+	if t.Predicate, ok = predicates.hit(k.B); !ok {
+		if t.Predicate, err = predicates.miss(k.B); err != nil {
+			return err
+		}
+	}
+	if t.Object, ok = objects.hit(k.C); !ok {
+		t.Object, err = objects.miss(k.C)
+	}
+	return err
 }
 
 func (c *Cache) miss(id uint32) (rdf.Term, error) {
@@ -68,7 +85,7 @@ func (c *Cache) miss(id uint32) (rdf.Term, error) {
 		c.text = 0
 	}
 	term := rdf.Term(arena.String(&c.arena, stage.Compact(stored)))
-	c.slots[int(id)&(len(c.slots)-1)] = slot{id, term}
+	c.slots[int(id)&(len(c.slots)-1)] = slot{uint64(id) + 1, term}
 	return term, nil
 }
 
@@ -76,8 +93,8 @@ func (c *Cache) grow() {
 	old := c.slots
 	c.slots, c.misses = make([]slot, min(max(4*len(old), firstSlots), mostSlots)), 0
 	for _, s := range old {
-		if s.id != 0 {
-			c.slots[int(s.id)&(len(c.slots)-1)] = s
+		if s.tag != 0 {
+			c.slots[int(s.tag-1)&(len(c.slots)-1)] = s
 		}
 	}
 }

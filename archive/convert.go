@@ -1,0 +1,75 @@
+package archive
+
+import (
+	"slices"
+
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// These turn a batch of rows into results, in the session's memory.
+
+func resize[T any](results *[]T, n int) []T {
+	*results = slices.Grow((*results)[:0], n)[:n]
+	return *results
+}
+
+func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
+	results := resize(&s.triples, len(batch))
+	for i := range batch {
+		if err := s.terms.Decode(&results[i], &batch[i].Key); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {
+	results := resize(&s.changes, len(batch))
+	for i := range batch {
+		results[i].Deleted = batch[i].Mark != rows.Plus
+		if err := s.terms.Decode(&results[i].Triple, &batch[i].Key); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}
+
+func decodeHistories(s *session, batch []rows.Row) ([]TripleVersions, error) {
+	results, i := resize(&s.histories, len(batch)), 0
+	for ; len(batch) > 0; i++ {
+		if err := s.terms.Decode(&results[i].Triple, &batch[0].Key); err != nil {
+			return nil, err
+		}
+		n := rows.GroupLen(batch)
+		results[i].Versions, batch = s.versionSet(batch[:n]), batch[n:]
+	}
+	return results[:i], nil
+}
+
+func idTriple(k rows.Key) IDTriple { return IDTriple{ID(k.A), ID(k.B), ID(k.C)} }
+
+func listTriples(s *session, batch []rows.Row) ([]IDTriple, error) {
+	results := resize(&s.idTriples, len(batch))
+	for i, r := range batch {
+		results[i] = idTriple(r.Key)
+	}
+	return results, nil
+}
+
+func listChanges(s *session, batch []rows.Row) ([]IDChange, error) {
+	results := resize(&s.idChanges, len(batch))
+	for i, r := range batch {
+		results[i] = IDChange{idTriple(r.Key), r.Mark != rows.Plus}
+	}
+	return results, nil
+}
+
+func listHistories(s *session, batch []rows.Row) ([]IDVersions, error) {
+	results, i := resize(&s.idHistories, len(batch)), 0
+	for ; len(batch) > 0; i++ {
+		n := rows.GroupLen(batch)
+		results[i], batch = IDVersions{idTriple(batch[0].Key), s.versionSet(batch[:n])}, batch[n:]
+	}
+	return results[:i], nil
+}

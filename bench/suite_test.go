@@ -1,0 +1,120 @@
+package bench
+
+import (
+	"errors"
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/diskuse"
+	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+const (
+	defaultShapes = "daily,hourly,instant,million"
+	megabyte      = 1e6
+)
+
+func allocated(b *testing.B, dir string) float64 {
+	return float64(must.Get(diskuse.Allocated(dir))(b)) / megabyte
+}
+
+// BenchmarkIngest runs the command on a whole history.
+func BenchmarkIngest(b *testing.B) {
+	eachHistory(b, defaultShapes, func(b *testing.B, h history) {
+		for _, strategy := range h.strategies() {
+			b.Run(fmt.Sprint(strategy), func(b *testing.B) {
+				var o outcome
+				var path string
+				for program := ostrichgo(b); b.Loop(); {
+					path = scratch(b)
+					o = run(b, "", program, "ingest", path, h.dir, "--strategy", fmt.Sprint(strategy))
+				}
+				b.ReportMetric(allocated(b, path), "disk-MB")
+				b.ReportMetric(float64(o.peak)/megabyte, "peak-MB")
+				var c counter
+				h.ingest(b, archive.Options{Strategy: strategy, FS: &c})
+				c.report(b, 1)
+			})
+		}
+	})
+}
+
+// queryKind asks a pattern in one way, and returns the number of results. As in
+// BEAR, a diff starts at version 0.
+type queryKind struct {
+	name string
+	ask  func(b *testing.B, v *archive.View, version int, p rdf.Pattern) int
+}
+
+var (
+	vmQuery = queryKind{"VM", func(b *testing.B, v *archive.View, version int, p rdf.Pattern) int {
+		return drain(b, v.At(version, p).All(b.Context()))
+	}}
+	dmQuery = queryKind{"DM", func(b *testing.B, v *archive.View, version int, p rdf.Pattern) int {
+		return drain(b, v.Diff(0, version, p).All(b.Context()))
+	}}
+	vQuery = queryKind{"V", func(b *testing.B, v *archive.View, _ int, p rdf.Pattern) int {
+		return drain(b, v.History(p).All(b.Context()))
+	}}
+	queryKinds = []queryKind{vmQuery, dmQuery, vQuery}
+)
+
+// spread picks the version for query number i, evenly over a history.
+func spread(i, versions int) int { return int(uint64(i) * 0x9e3779b1 % uint64(versions)) }
+
+// warm asks every pattern, each time at another version, and reports the means.
+func (k queryKind) warm(b *testing.B, v *archive.View, patterns []rdf.Pattern) {
+	queries, results := 0, 0
+	for b.Loop() {
+		for _, p := range patterns {
+			results += k.ask(b, v, spread(queries, v.Len()), p)
+			queries++
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(micros(b.Elapsed())/float64(queries), "µs/query")
+	b.ReportMetric(float64(b.Elapsed())/float64(results), "ns/result")
+}
+
+// cold opens the archive for each query, with nothing of it in the page cache.
+func (k queryKind) cold(b *testing.B, path string, patterns []rdf.Pattern) {
+	once := func(i int, opts archive.Options) {
+		a := must.Get(archive.Open(path, opts))(b)
+		v := must.Get(a.View())(b)
+		k.ask(b, v, spread(i, v.Len()), patterns[i])
+		must.OK(b, errors.Join(v.Close(), a.Close()))
+	}
+	var total time.Duration
+	for b.Loop() {
+		for i := range patterns {
+			evict(b, path)
+			total += timed(func() { once(i, archive.Options{}) })
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(micros(total)/float64(b.N*len(patterns)), "µs/query")
+	var c counter
+	for i := range patterns {
+		c.seen = nil
+		once(i, archive.Options{FS: &c})
+	}
+	c.report(b, len(patterns))
+}
+
+// BenchmarkQuery decodes every term of every result.
+func BenchmarkQuery(b *testing.B) {
+	eachHistory(b, defaultShapes, func(b *testing.B, h history) {
+		for _, strategy := range h.strategies() {
+			b.Run(fmt.Sprint(strategy), func(b *testing.B) {
+				path, patterns := h.ingest(b, archive.Options{Strategy: strategy}), h.patterns(b)
+				for _, kind := range queryKinds {
+					b.Run(kind.name+"/warm", func(b *testing.B) { kind.warm(b, openView(b, path), patterns) })
+					b.Run(kind.name+"/cold", func(b *testing.B) { kind.cold(b, path, patterns) })
+				}
+			})
+		}
+	})
+}
