@@ -15,6 +15,7 @@ func resize[T any](results *[]T, n int) []T {
 }
 
 func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
+	s.terms.Prepare(batch)
 	results := resize(&s.triples, len(batch))
 	for i := range batch {
 		if err := s.terms.Decode(&results[i], &batch[i].Key); err != nil {
@@ -25,6 +26,7 @@ func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
 }
 
 func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {
+	s.terms.Prepare(batch)
 	results := resize(&s.changes, len(batch))
 	for i := range batch {
 		results[i].Deleted = batch[i].Mark != rows.Plus
@@ -36,6 +38,7 @@ func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {
 }
 
 func decodeHistories(s *session, batch []rows.Row) ([]TripleVersions, error) {
+	s.terms.Prepare(batch)
 	results, i := resize(&s.histories, len(batch)), 0
 	for ; len(batch) > 0; i++ {
 		if err := s.terms.Decode(&results[i].Triple, &batch[0].Key); err != nil {

@@ -57,7 +57,7 @@ func (v *View) Term(id ID) (term rdf.Term, err error) {
 		return "", fmt.Errorf("the archive has no term with ID %d", id)
 	}
 	err = v.with(func(s *session) (err error) {
-		term, err = s.terms.Term(uint32(id))
+		term, err = s.terms.Objects.Term(uint32(id))
 		return err
 	})
 	return term, err

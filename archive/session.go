@@ -20,7 +20,7 @@ import (
 type session struct {
 	backend  backend.Session
 	versions int
-	terms    termcache.Cache
+	terms    termcache.Triples
 	stored   []byte
 
 	query      backend.Query
@@ -46,7 +46,7 @@ func newSession(h backend.History) (_ *session, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &session{backend: b, versions: h.Len(), terms: termcache.Cache{Source: b}}, nil
+	return &session{backend: b, versions: h.Len(), terms: termcache.NewTriples(b)}, nil
 }
 
 func (s *session) find(term rdf.Term) (uint32, error) {

@@ -74,18 +74,26 @@ func ChangeRatio(gamma float64) Strategy { return builtin{changeRatio, gamma} }
 // the first of its chain.
 func Time(theta float64) Strategy { return builtin{byTime, theta} }
 
-// Passing an entry costs a small part of what decoding a result does, so a chain
-// may grow to several times the size of the data before it slows a query much.
-// The floor stands for the files and syncs that even an empty snapshot costs.
+// A snapshot is worth taking when passing the entries of the chain costs a query
+// about what its results do. While the terms fit in a View's cache a result
+// costs what an entry does; for larger data, several times as much. A long chain
+// shares the cost of its snapshot among many versions, so it is cut sooner. The
+// floor stands for the files and syncs that even an empty snapshot costs.
 const (
-	entriesPerTriple = 6
-	entriesFloor     = 20_000
+	longChain       = 100
+	cachedTriples   = 200_000
+	uncachedEntries = 6 // for each triple beyond those
+	entriesFloor    = 16_000
 )
 
 func (s builtin) Snapshot(c ChainStats) bool {
 	switch s.name {
 	case adaptive:
-		return c.Entries > entriesPerTriple*c.Triples+entriesFloor
+		tolerated := c.Triples
+		if c.Version-c.SnapshotVersion > longChain {
+			tolerated = tolerated * 2 / 5
+		}
+		return c.Entries > max(tolerated, entriesFloor)+uncachedEntries*max(c.Triples-cachedTriples, 0)
 	case periodic:
 		return s.parameter >= 1 && c.Version%int(s.parameter) == 0
 	case changeRatio:

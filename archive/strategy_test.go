@@ -41,7 +41,7 @@ func TestTimeStrategy(t *testing.T) {
 
 func TestAdaptiveCutsAChainOfDeadEntries(t *testing.T) {
 	_, a := create(t)
-	for version := range 30 {
+	for version := range 25 {
 		var triples []rdf.Triple
 		for i := range 1000 {
 			triples = append(triples, triple(fmt.Sprint(version, "/", i)))

@@ -122,7 +122,7 @@ func BenchmarkTwentyChains(b *testing.B) {
 	compare(b, side{"one", ask(archive.Never())}, side{"twenty", ask(archive.Periodic(h.versions/20 + 1))})
 }
 
-// BenchmarkIterating counts allocations, and compares one reader with two.
+// BenchmarkIterating counts allocations on data too large for the cache of terms.
 func BenchmarkIterating(b *testing.B) {
 	h := generated(b, histgen.Million)
 	v := openView(b, h.ingest(b, archive.Options{}))
@@ -139,9 +139,17 @@ func BenchmarkIterating(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed())/float64(results), "ns/result")
 		})
 	}
-	b.Run("two-readers", func(b *testing.B) {
-		patterns := h.patterns(b)
-		work := func() { askAll(b, vmQuery, v, v.Latest(), patterns) }
+}
+
+// BenchmarkTwoReaders does the same work twice, in turn and at once.
+func BenchmarkTwoReaders(b *testing.B) {
+	eachHistory(b, "daily,million", func(b *testing.B, h history) {
+		v, patterns := openView(b, h.ingest(b, archive.Options{})), h.patterns(b)
+		work := func() {
+			for results := 0; results < 1e6; {
+				results += askAll(b, vmQuery, v, v.Latest(), patterns)
+			}
+		}
 		compare(b, side{"together", func() {
 			var other sync.WaitGroup
 			other.Go(work)

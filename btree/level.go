@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/ostrichgo/ostrichgo/internal/prefix"
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -30,7 +31,7 @@ func (l *level) key(i int) []byte { return l.data[l.entries[i].key:l.entries[i].
 func (l *level) add(key, value []byte, indirect bool) {
 	at := len(l.data)
 	e := entry{at, at + len(key), at + len(key) + len(value), indirect}
-	l.data = append(append(l.data, key...), value...)
+	l.data = append(append(room.For(l.data, len(key)+len(value)), key...), value...)
 	l.entries = append(l.entries, e)
 	l.size += e.size()
 }

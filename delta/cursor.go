@@ -30,11 +30,12 @@ type cursor struct {
 	state  streamState
 	hits   int // in the last run
 
-	intervals vmeta.Intervals
-	key       []byte
-	entries   [rows.RunLen]rows.Row
-	events    []rows.Row
-	batch     []rows.Row // of entries or of events
+	intervals  vmeta.Intervals
+	key        []byte
+	markBuffer [rows.RunLen]uint32
+	entries    [rows.RunLen]rows.Row
+	events     []rows.Row
+	batch      []rows.Row // of entries or of events
 }
 
 // A run with fewer hits than this suggests that the next may have none.
@@ -104,25 +105,27 @@ func (c *cursor) decode(mark uint32) error {
 	return nil
 }
 
-// nets replaces each mark with the entry's net over the cursor's window, times
-// its sign. It returns the entries whose net is not zero, and the sum.
-func (c *cursor) nets(entries []rows.Row) (kept []rows.Row, sum int64, err error) {
+// nets finds the entries [from, to) of the run whose net over the window is not
+// zero. It returns them in c.entries, each as its number in A and its net times
+// the sign as mark, and the sum of those marks.
+func (c *cursor) nets(from, to int) (kept []rows.Row, sum int64, err error) {
 	m, sign := c.marks, uint32(c.sign)
-	from, to := c.window.after-m.after, c.window.through-m.after
-	n := 0
-	for _, r := range entries {
-		net := m.holds(r.Mark, to) - m.holds(r.Mark, from)
-		if r.Mark&1 == 1 {
-			if net, err = c.sideNet(r.Mark); err != nil {
+	before, after := c.window.after-m.after, c.window.through-m.after
+	marks, n := c.run.Marks(&c.markBuffer, from, to), uint32(0)
+	for i, mark := range marks {
+		net := m.holds(mark, after) - m.holds(mark, before)
+		if mark&1 == 1 {
+			if net, err = c.sideNet(mark); err != nil {
 				return nil, 0, err
 			}
 		}
 		// Written whether kept or not, since a branch here is hard to predict.
-		entries[n] = rows.Row{Key: r.Key, Mark: net * sign}
-		n += int(net & 1)
+		entry := &c.entries[n%rows.RunLen]
+		entry.A, entry.Mark = uint32(from+i), net*sign
+		n += net & 1
 		sum += int64(int32(net * sign))
 	}
-	return entries[:n], sum, nil
+	return c.entries[:n], sum, nil
 }
 
 func (c *cursor) sideNet(mark uint32) (net uint32, err error) {
@@ -165,7 +168,7 @@ func (c *cursor) Next() ([]rows.Row, error) {
 // advance moves to the next run that may have something to give.
 func (c *cursor) advance() (from int, ok bool, err error) {
 	if c.state == unstarted {
-		c.state, c.hits = streaming, sparse
+		c.state = streaming
 		return c.find(c.keys.From)
 	}
 	next := c.number + 1
@@ -192,21 +195,8 @@ func (c *cursor) advance() (from int, ok bool, err error) {
 }
 
 func (c *cursor) fillNets(from, to int) (err error) {
-	entries := c.entries[:to-from]
-	if c.hits >= sparse {
-		c.run.Unpack(entries, from)
-		c.batch, _, err = c.nets(entries)
-		return err
-	}
-	// Few entries are likely to be kept, so fetch only their keys.
-	c.run.UnpackMarks(entries, from)
-	for i := range entries {
-		entries[i].A = uint32(from + i)
-	}
-	c.batch, _, err = c.nets(entries)
-	for i := range c.batch {
-		c.batch[i].Key = c.run.Key(int(c.batch[i].A))
-	}
+	c.batch, _, err = c.nets(from, to)
+	c.run.Gather(c.batch)
 	return err
 }
 
@@ -250,8 +240,7 @@ func (c *cursor) Rank(key rows.Key) (sum, run int64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	c.run.UnpackMarks(c.entries[:end], 0)
-	_, within, err := c.nets(c.entries[:end])
+	_, within, err := c.nets(0, end)
 	return sum*int64(c.sign) + within, run, err
 }
 

@@ -1,17 +1,12 @@
 package delta
 
 import (
-	"bytes"
-	"fmt"
-
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/ostrichgo/ostrichgo/btree"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/wire"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vmeta"
-	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
 // Dictionary says where the terms are that came after the first snapshot. Each
@@ -75,93 +70,3 @@ var (
 )
 
 func hashKey(term []byte, id uint32) rows.Key { return rows.Key{A: uint32(xxhash.Sum64(term)), B: id} }
-
-// TermReader reads a Dictionary.
-type TermReader struct {
-	dict   *Dictionary
-	tx     *pager.Tx
-	blocks btree.Cursor
-	hashes []cursor // set up by the first Find
-	key    []byte
-
-	// The term decoded last, and the rest of its block.
-	id, blockEnd uint32
-	term, spare  []byte
-	rest         wire.Reader
-}
-
-// Reset readies r, which may be the zero TermReader, to read d.
-func (r *TermReader) Reset(tx *pager.Tx, d *Dictionary) {
-	r.dict, r.tx, r.blockEnd, r.hashes = d, tx, 0, r.hashes[:0]
-	r.blocks.Reset(btree.Open(tx, d.terms))
-}
-
-// Term returns the term with an ID. It is valid until the next call.
-func (r *TermReader) Term(id uint32) ([]byte, error) {
-	if id <= r.dict.reserved || id > r.dict.last {
-		return nil, r.blocks.Corrupt(fmt.Sprintf("a triple names term %d, which the dictionary lacks", id))
-	}
-	if id < r.id || id > r.blockEnd {
-		r.key = vsi.AppendKey(r.key[:0], uint64(id))
-		if r.blockEnd = 0; !r.blocks.Seek(r.key) {
-			return nil, r.malformed()
-		}
-		end, _ := vsi.Key(r.blocks.Key())
-		r.rest = wire.NewReader(r.blocks.Value())
-		count := uint64(r.rest.Count())
-		if end < uint64(id) || end > rows.MaxID || count > end || end-count >= uint64(id) {
-			return nil, r.malformed()
-		}
-		r.id, r.blockEnd, r.term = uint32(end-count), uint32(end), r.term[:0]
-	}
-	for ; r.id < id; r.id++ {
-		head := r.rest.UintMax(uint64(len(r.term)))
-		tail := r.rest.UintMax(uint64(len(r.term)) - head)
-		middle := r.rest.Bytes()
-		if !r.rest.OK() {
-			r.blockEnd = 0
-			return nil, r.malformed()
-		}
-		if tail == 0 {
-			r.term = append(r.term[:head], middle...)
-		} else {
-			r.spare = append(append(append(r.spare[:0], r.term[:head]...), middle...), r.term[uint64(len(r.term))-tail:]...)
-			r.term, r.spare = r.spare, r.term
-		}
-	}
-	return r.term, nil
-}
-
-func (r *TermReader) malformed() error {
-	if err := r.blocks.Err(); err != nil {
-		return err
-	}
-	return r.blocks.Corrupt("malformed block of terms")
-}
-
-// Find returns the ID of a term, or 0.
-func (r *TermReader) Find(term []byte) (uint32, error) {
-	if n := len(r.dict.hashes); len(r.hashes) < n {
-		r.hashes = append(r.hashes[:cap(r.hashes)], make([]cursor, max(n-cap(r.hashes), 0))...)[:n]
-		for i := range r.hashes {
-			r.hashes[i].reset(r.tx, &r.dict.hashes[i], hashWindow, Addition)
-		}
-	}
-	start := hashKey(term, 0)
-	for i := range r.hashes {
-		for c, key := &r.hashes[i], start; ; key.B++ {
-			at, ok, err := c.find(key)
-			if err != nil {
-				return 0, err
-			}
-			if !ok || c.run.Key(at).A != start.A || c.run.Key(at).B < key.B {
-				break
-			}
-			key.B = c.run.Key(at).B
-			if stored, err := r.Term(key.B); err != nil || bytes.Equal(stored, term) {
-				return key.B, err
-			}
-		}
-	}
-	return 0, nil
-}

@@ -18,9 +18,13 @@ import (
 type marks struct {
 	after uint32
 	width uint
+	mask  uint32
 }
 
-func newMarks(w window) marks { return marks{w.after, uint(bits.Len32(w.through - w.after))} }
+func newMarks(w window) marks {
+	width := uint(bits.Len32(w.through - w.after))
+	return marks{w.after, width, 1<<width - 1}
+}
 
 func (m marks) pack(events []rows.Row) (mark uint32, ok bool) {
 	first := Event(events[0].Mark)
@@ -38,7 +42,7 @@ func (m marks) pack(events []rows.Row) (mark uint32, ok bool) {
 }
 
 func (m marks) split(mark uint32) (start, length uint32) {
-	return mark >> 1 & (1<<(m.width&31) - 1), mark >> 1 >> (m.width & 31)
+	return mark >> 1 & m.mask, mark >> 1 >> (m.width & 31)
 }
 
 func (m marks) unpack(mark uint32, iv *vmeta.Intervals) {

@@ -15,10 +15,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
-// A block of terms ends at whichever of these it reaches first.
+// A block of terms ends at an ID that is a multiple of blockTerms, or once it
+// has blockBytes, or with the last term of a flush.
 const (
 	blockTerms = 16
-	blockBytes = 640
+	blockBytes = 2048
 )
 
 // TermWriter adds terms to a Dictionary in a write transaction. After an error
@@ -89,7 +90,7 @@ func (w *TermWriter) appendTerms(ctx context.Context, hashes *spill.Sorter) erro
 		var keys []rows.Row
 		for id := w.dict.last; id < w.Last() && failed == nil; {
 			block, previous, keys = append(block[:0], 0), previous[:0], keys[:0]
-			for id < w.Last() && len(keys) < blockTerms && len(block) < blockBytes {
+			for id < w.Last() && (len(keys) == 0 || id%blockTerms != 0) && len(block) < blockBytes {
 				term := r.Bytes()
 				head := prefix.Common(previous, term)
 				tail := prefix.CommonSuffix(previous[head:], term[head:])

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/pager"
@@ -102,7 +103,7 @@ func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream)
 		return w.addSegment(ctx, window{w.chain.steps - 1, w.chain.steps}, count, true, changes)
 	}
 	return rows.EachRow(ctx, changes(), func(r rows.Row) error {
-		w.pending, w.holds[r.Key] = append(w.pending, r), !Event(r.Mark).Local()
+		w.pending, w.holds[r.Key] = append(room.For(w.pending, 1), r), !Event(r.Mark).Local()
 		return nil
 	})
 }

@@ -53,7 +53,7 @@ func (f *File) Term(role Role, id ID) (term rdf.Term, err error) {
 		return "", fmt.Errorf("%s has no term with ID %d in that role", f.layout.Region.Name(), id)
 	}
 	err = f.with(func(r *reader) (err error) {
-		term, err = r.terms[role].Term(uint32(id))
+		term, err = r.cache(role).Term(uint32(id))
 		return err
 	})
 	return term, err
@@ -103,6 +103,18 @@ func (t *roleTerms) Stored(id uint32) (term []byte, err error) {
 		}
 	}
 	return term, nil
+}
+
+// Touch implements termcache.Toucher.
+func (t *roleTerms) Touch(id uint32, round int) byte {
+	switch n := int64(id) - 1; {
+	case n < 0 || n >= t.last:
+		return 0
+	case n < t.split:
+		return t.shared.Section().Touch(n, round)
+	default:
+		return t.own.Section().Touch(n-t.split, round)
+	}
 }
 
 func (t *roleTerms) find(term rdf.Term) (uint32, error) {

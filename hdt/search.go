@@ -19,7 +19,7 @@ type IDTriple struct{ Subject, Predicate, Object ID }
 type reader struct {
 	file    *File
 	roles   [roleCount]roleTerms
-	terms   [roleCount]termcache.Cache
+	terms   termcache.Triples
 	cursor  runfile.Cursor
 	stream  rows.Stream
 	order   rows.Order
@@ -30,9 +30,13 @@ func newReader(f *File) *reader {
 	r := &reader{file: f}
 	for role := range roleCount {
 		r.roles[role].reset(f.layout, role)
-		r.terms[role].Source = &r.roles[role]
+		r.cache(role).Source = &r.roles[role]
 	}
 	return r
+}
+
+func (r *reader) cache(role Role) *termcache.Cache {
+	return [...]*termcache.Cache{&r.terms.Subjects, &r.terms.Predicates, &r.terms.Objects}[role]
 }
 
 // start points r at the matches after the first offset, and counts all matches.
@@ -92,9 +96,10 @@ func (r *reader) encode(pattern rdf.Pattern) (_ IDTriple, err error) {
 
 func (r *reader) decode(batch []rows.Row) (_ []rdf.Triple, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
+	r.terms.Prepare(batch)
 	r.triples = slices.Grow(r.triples[:0], len(batch))[:len(batch)]
 	for i := range batch {
-		if err := termcache.Decode(&r.triples[i], &batch[i].Key, &r.terms[Subject], &r.terms[Predicate], &r.terms[Object]); err != nil {
+		if err := r.terms.Decode(&r.triples[i], &batch[i].Key); err != nil {
 			return nil, err
 		}
 	}

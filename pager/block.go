@@ -3,9 +3,10 @@ package pager
 import (
 	"encoding/binary"
 	"fmt"
-	"slices"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/ostrichgo/ostrichgo/internal/room"
 )
 
 // A block is one or more consecutive pages. Numbers are little-endian.
@@ -47,7 +48,7 @@ func blockSum(block []byte, page uint64) uint64 { return xxhash.Sum64(block[8:])
 
 func appendBlock(dst []byte, ref Ref, payload []byte) []byte {
 	start, size := len(dst), int(pagesFor(len(payload)))*PageSize
-	dst = slices.Grow(dst, size)[:start+size]
+	dst = room.For(dst, size)[:start+size]
 	block := dst[start:]
 	binary.LittleEndian.PutUint32(block[8:], ref.stamp())
 	binary.LittleEndian.PutUint32(block[12:], uint32(len(payload)))

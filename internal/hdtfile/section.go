@@ -2,6 +2,9 @@ package hdtfile
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math/bits"
+	"slices"
 
 	"github.com/ostrichgo/ostrichgo/internal/prefix"
 )
@@ -55,6 +58,9 @@ func (c *TermCursor) Reset(s *Section) {
 	c.section, c.number, c.near, c.sought = s, -1, 0, c.sought[:0]
 }
 
+// Section returns what c reads.
+func (c *TermCursor) Section() *Section { return c.section }
+
 // Term returns term n, which must exist. It is valid until the next call.
 func (c *TermCursor) Term(n int64) ([]byte, error) {
 	s := c.section
@@ -71,15 +77,61 @@ func (c *TermCursor) Term(n int64) ([]byte, error) {
 		c.term, c.rest, c.at = append(c.term[:0], b[:end]...), b[end+1:], at
 		c.number, c.left = n-n%s.blockLen, s.blockLen-1
 	}
-	for ; c.number < n; c.number, c.left = c.number+1, c.left-1 {
-		shared, suffix, rest := nextEntry(c.rest)
-		if shared < 0 || shared > len(c.term) {
+	term, rest := c.term, c.rest
+	for range n - c.number {
+		var ok bool
+		if term, rest, ok = applyEntry(term, rest); !ok {
 			c.number = -1
 			return nil, s.malformed(c.at)
 		}
-		c.term, c.rest = append(c.term[:shared], suffix...), rest
 	}
-	return c.term, nil
+	c.term, c.rest, c.number, c.left = term, rest, n, c.left-(n-c.number)
+	return term, nil
+}
+
+// applyEntry turns a term into the next. Most suffixes are a few words long, and
+// copying those while looking for their end beats two calls.
+func applyEntry(term, b []byte) (next, rest []byte, ok bool) {
+	const words, ones, highs = 4, 0x0101010101010101, 0x8080808080808080
+	if len(b) > 8*words && b[0] >= 0x80 {
+		if shared := int(b[0] & 0x7F); shared <= len(term) && shared+8*words <= cap(term) {
+			from, to := (*[8 * words]byte)(b[1:]), (*[8 * words]byte)(term[shared:cap(term)])
+			*to = *from
+			for i := 0; i < len(from); i += 8 {
+				word := binary.LittleEndian.Uint64(from[i:])
+				if zeros := (word - ones) &^ word & highs; zeros != 0 {
+					n := i + bits.TrailingZeros64(zeros)/8
+					return term[:shared+n], b[n+2:], true
+				}
+			}
+		}
+	}
+	shared, suffix, rest := nextEntry(b)
+	if shared < 0 || shared > len(term) {
+		return term, nil, false
+	}
+	return append(slices.Grow(term[:shared], len(suffix)+8*words), suffix...), rest, true
+}
+
+// Touch reads ahead, unchecked, what decoding term n will need: first where its
+// block starts, and in a second round the block. Done for many terms in a row,
+// the waits for memory overlap. The result only keeps the reads from being dropped.
+func (s *Section) Touch(n int64, round int) (sum byte) {
+	const line = 64
+	file, block := s.starts.region.Direct(), n/s.blockLen
+	if file == nil {
+		return 0
+	}
+	bit := block * s.starts.width
+	at := s.starts.at + bit/8
+	if at+8 > int64(len(file)) || round == 0 {
+		return file[min(at, int64(len(file))-1)]
+	}
+	start := s.text.at + int64(binary.LittleEndian.Uint64(file[at:])>>(bit%8)&(1<<min(s.starts.width, 56)-1))
+	for at := start; at < min(start+5*line, int64(len(file))); at += line {
+		sum += file[at]
+	}
+	return sum
 }
 
 // nextEntry returns a shared length of -1 for a malformed entry.

@@ -51,7 +51,7 @@ type parcel struct {
 const (
 	parcelChanges = 1024
 	parcelBytes   = 1 << 20
-	parcelsAhead  = 32
+	parcelsAhead  = 16
 )
 
 // Feed hands out the versions of a plan, which it parses in the background.

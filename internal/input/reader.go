@@ -6,6 +6,7 @@ import (
 	"iter"
 	"os"
 
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 )
@@ -66,7 +67,7 @@ func (r *reader) send(last bool) error {
 }
 
 func (r *reader) add(c rdf.Change) error {
-	r.parcel.changes = append(r.parcel.changes, c)
+	r.parcel.changes = append(room.For(r.parcel.changes, 1), c)
 	if r.size += len(c.Subject) + len(c.Object); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
 		return nil
 	}

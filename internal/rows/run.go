@@ -82,8 +82,7 @@ func (c *column) at(i int) uint32 {
 }
 
 // unpack sets one field of each row.
-func (c *column) unpack(dst []Row, field, first int) {
-	fields := asFields(dst)
+func (c *column) unpack(fields [][4]uint32, field, first int) {
 	data, width, mask, base := c.data, c.width, c.mask, c.base
 	if field &= 3; width == 0 {
 		for i := range fields {
@@ -95,6 +94,18 @@ func (c *column) unpack(dst []Row, field, first int) {
 	for i := range fields {
 		fields[i][field] = base + uint32(binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, bit/8))[:])>>(bit%8))&mask
 		bit += width
+	}
+}
+
+// gather sets one field of each row from the row number in its first.
+func (c *column) gather(fields [][4]uint32, field int) {
+	local := *c
+	if field &= 3; local.width == 0 {
+		c.unpack(fields, field, 0)
+		return
+	}
+	for i := range fields {
+		fields[i][field] = local.at(int(fields[i][0]))
 	}
 }
 
@@ -162,15 +173,31 @@ func (r *Run) Search(i int, key Key) int {
 // Unpack fills dst with the rows from first on.
 func (r *Run) Unpack(dst []Row, first int) {
 	r.check(first, len(dst))
+	fields := asFields(dst)
 	for c := range r.columns {
-		r.columns[c].unpack(dst, c, first)
+		r.columns[c].unpack(fields, c, first)
 	}
 }
 
-// UnpackMarks is Unpack for the marks alone.
-func (r *Run) UnpackMarks(dst []Row, first int) {
-	r.check(first, len(dst))
-	r.columns[3].unpack(dst, 3, first)
+// Marks returns the marks of rows [from, to), in buffer.
+func (r *Run) Marks(buffer *[RunLen]uint32, from, to int) []uint32 {
+	r.check(from, to-from)
+	marks, c := buffer[:to-from], r.columns[3]
+	for i := range marks {
+		marks[i] = c.at(from + i)
+	}
+	return marks
+}
+
+// Gather gives each of some rows the key whose number it has in A. The numbers ascend.
+func (r *Run) Gather(dst []Row) {
+	if len(dst) == 0 {
+		return
+	}
+	r.check(int(dst[len(dst)-1].A), 1)
+	for field := 2; field >= 0; field-- {
+		r.columns[field].gather(asFields(dst), field)
+	}
 }
 
 // KeySize is the length of a key as bytes.

@@ -68,6 +68,9 @@ func (r *Region) Guard(sums *Region, at int64) { r.sums, r.sumsAt = sums, at }
 // Name returns the path of the file.
 func (r *Region) Name() string { return r.name }
 
+// Direct returns the bytes unchecked, or nil if they can only be had as copies.
+func (r *Region) Direct() []byte { return r.direct }
+
 // Size returns the number of bytes.
 func (r *Region) Size() int64 { return r.size }
 

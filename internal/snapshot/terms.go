@@ -29,14 +29,30 @@ func (t *Terms) Reset(l *hdtfile.Layout) {
 // Len returns the highest ID.
 func (t *Terms) Len() int64 { return t.before[len(sections)] }
 
-// Term returns a term in stored form, valid until the next call.
-func (t *Terms) Term(id uint32) ([]byte, error) {
+// locate returns the section of an ID and its number there, or nil.
+func (t *Terms) locate(id uint32) (*hdtfile.TermCursor, int64) {
 	for i := range t.cursors {
 		if n := int64(id); n > t.before[i] && n <= t.before[i+1] {
-			return t.cursors[i].Term(n - t.before[i] - 1)
+			return &t.cursors[i], n - t.before[i] - 1
 		}
 	}
+	return nil, 0
+}
+
+// Term returns a term in stored form, valid until the next call.
+func (t *Terms) Term(id uint32) ([]byte, error) {
+	if c, n := t.locate(id); c != nil {
+		return c.Term(n)
+	}
 	return nil, t.layout.Region.Corrupt(0, "a triple names a term that the dictionary lacks")
+}
+
+// Touch implements termcache.Toucher.
+func (t *Terms) Touch(id uint32, round int) byte {
+	if c, n := t.locate(id); c != nil {
+		return c.Section().Touch(n, round)
+	}
+	return 0
 }
 
 // Find returns the ID of a term in stored form, or 0.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -32,14 +33,14 @@ func (b *Buffer) Err() error { return b.err }
 // Put appends p.
 func (b *Buffer) Put(p []byte) {
 	for b.err == nil {
-		room := b.space.blockSize - len(b.tail)
-		if len(p) < room {
-			b.tail = append(b.tail, p...)
+		left := b.space.blockSize - len(b.tail)
+		if len(p) < left {
+			b.tail = append(room.For(b.tail, len(p)), p...)
 			return
 		}
 		var full block
-		full, b.tail, b.err = b.space.store(append(b.tail, p[:room]...))
-		b.blocks, p = append(b.blocks, full), p[room:]
+		full, b.tail, b.err = b.space.store(append(b.tail, p[:left]...))
+		b.blocks, p = append(b.blocks, full), p[left:]
 	}
 }
 

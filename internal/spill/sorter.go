@@ -3,6 +3,7 @@ package spill
 import (
 	"context"
 
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -27,7 +28,7 @@ func (s *Space) Sorter() *Sorter {
 func (s *Sorter) Add(batch []rows.Row) error {
 	for len(s.rows)+len(batch) > s.limit {
 		n := s.limit - len(s.rows)
-		s.rows, batch = append(s.rows, batch[:n]...), batch[n:]
+		s.rows, batch = append(room.For(s.rows, n), batch[:n]...), batch[n:]
 		rows.Sort(s.rows, &s.scratch)
 		run := s.space.Buffer()
 		run.PutRows(s.rows...)
@@ -36,7 +37,7 @@ func (s *Sorter) Add(batch []rows.Row) error {
 			return err
 		}
 	}
-	s.rows = append(s.rows, batch...)
+	s.rows = append(room.For(s.rows, len(batch)), batch...)
 	return nil
 }
 

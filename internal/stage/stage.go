@@ -10,6 +10,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -90,7 +91,7 @@ func (s *Stage) Add(ctx context.Context, t rdf.Triple, mark uint32) (err error) 
 	if row.C, err = s.table.intern(t.Object, added); err != nil {
 		return err
 	}
-	if s.table.rows = append(s.table.rows, row); s.table.size() > s.limit {
+	if s.table.rows = append(room.For(s.table.rows, 1), row); s.table.size() > s.limit {
 		return s.seal()
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -59,8 +60,8 @@ func (t *table) intern(term rdf.Term, added bool) (uint32, error) {
 	if err := term.Validate(); err != nil {
 		return 0, err
 	}
-	t.text = AppendStored(t.text, term)
-	t.ends, t.added = append(t.ends, uint32(len(t.text))), append(t.added, added)
+	t.text = AppendStored(room.For(t.text, len(term)), term)
+	t.ends, t.added = append(room.For(t.ends, 1), uint32(len(t.text))), append(room.For(t.added, 1), added)
 	t.slots[at] = hash<<32 | uint64(len(t.ends))
 	return uint32(len(t.ends) - 1), nil
 }

@@ -221,9 +221,10 @@ func writeHDT(ctx context.Context, files snapshot.Files, space *spill.Space, sou
 // decode turns a stream in SPO order into terms.
 func decode(triples rows.Stream, source termcache.Source) iter.Seq2[rdf.Triple, error] {
 	return func(yield func(rdf.Triple, error) bool) {
-		terms := termcache.Cache{Source: source}
+		terms := termcache.NewTriples(source)
 		for {
 			batch, err := triples.Next()
+			terms.Prepare(batch)
 			for i := 0; i < len(batch) && err == nil; i++ {
 				var t rdf.Triple
 				if err = terms.Decode(&t, &batch[i].Key); err == nil && !yield(t, nil) {

@@ -39,6 +39,14 @@ func (d *dictionary) Stored(id uint32) ([]byte, error) {
 	return d.later.Term(id)
 }
 
+// Touch implements termcache.Toucher.
+func (d *dictionary) Touch(id uint32, round int) byte {
+	if id-1 < d.reserved {
+		return d.base.Touch(id, round)
+	}
+	return d.later.Touch(id, round)
+}
+
 // Find implements backend.Session.
 func (d *dictionary) Find(term []byte) (uint32, error) {
 	if d.empty {

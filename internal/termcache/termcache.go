@@ -3,6 +3,8 @@
 package termcache
 
 import (
+	"unsafe"
+
 	"github.com/ostrichgo/ostrichgo/internal/arena"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
@@ -14,11 +16,17 @@ type Source interface {
 	Stored(id uint32) ([]byte, error)
 }
 
+// Toucher is a Source that can read ahead. It is called for many IDs in round 0,
+// and then again in round 1. The result only keeps the reads from being dropped.
+type Toucher interface {
+	Touch(id uint32, round int) byte
+}
+
 const (
 	firstSlots = 1 << 6
-	mostSlots  = 1 << 17
+	mostSlots  = 1 << 20
 	// mostText bounds the arena blocks that the slots can keep alive.
-	mostText = 16 << 20
+	mostText = 32 << 20
 )
 
 // Cache is for one goroutine at a time. Set Source before use.
@@ -28,11 +36,14 @@ type Cache struct {
 	arena  arena.Arena[byte]
 	misses int // since the slots last grew
 	text   int // bytes since they were last emptied
+	absent []uint32
+	sum    byte
 }
 
+// slot is a term in 16 bytes, since the slots outgrow the processor's cache.
 type slot struct {
-	tag  uint64 // the ID plus one, so that an empty slot matches none
-	term rdf.Term
+	text       *byte // nil if empty
+	length, id uint32
 }
 
 // Term returns the term with an ID.
@@ -44,32 +55,43 @@ func (c *Cache) Term(id uint32) (rdf.Term, error) {
 }
 
 func (c *Cache) hit(id uint32) (rdf.Term, bool) {
-	if i := uint(id) & uint(len(c.slots)-1); i < uint(len(c.slots)) && c.slots[i].tag == uint64(id)+1 {
-		return c.slots[i].term, true
+	if i := uint(id) & uint(len(c.slots)-1); i < uint(len(c.slots)) {
+		s := &c.slots[i]
+		return rdf.Term(unsafe.String(s.text, s.length)), s.id == id && s.text != nil
 	}
 	return "", false
 }
 
-// Decode sets t to the terms of a key in SPO order.
-func (c *Cache) Decode(t *rdf.Triple, k *rows.Key) error { return Decode(t, k, c, c, c) }
-
-// Decode is Cache.Decode where each place has IDs of its own.
-func Decode(t *rdf.Triple, k *rows.Key, subjects, predicates, objects *Cache) (err error) {
-	var ok bool
-	if t.Subject, ok = subjects.hit(k.A); !ok {
-		if t.Subject, err = subjects.miss(k.A); err != nil {
-			return err
+// prepare reads ahead for the subjects or the objects of a batch. Decoding one
+// term of a large dictionary waits for memory three times; done for a whole
+// batch in rounds, those waits overlap.
+func (c *Cache) prepare(batch []rows.Row, objects bool) {
+	const fitsTheProcessor = 1 << 16
+	source, ok := c.Source.(Toucher)
+	if len(c.slots) <= fitsTheProcessor || !ok {
+		return
+	}
+	ids, sum := c.absent[:0], c.sum
+	for _, r := range batch {
+		id := r.A
+		if objects {
+			id = r.C
+		}
+		if len(ids) == 0 || ids[len(ids)-1] != id {
+			ids = append(ids, id)
 		}
 	}
-	if t.Predicate, ok = predicates.hit(k.B); !ok {
-		if t.Predicate, err = predicates.miss(k.B); err != nil {
-			return err
+	n := 0
+	for _, id := range ids {
+		ids[n] = id
+		n += int(min(c.slots[int(id)&(len(c.slots)-1)].id^id, 1))
+	}
+	for round := range 2 {
+		for _, id := range ids[:n] {
+			sum += source.Touch(id, round)
 		}
 	}
-	if t.Object, ok = objects.hit(k.C); !ok {
-		t.Object, err = objects.miss(k.C)
-	}
-	return err
+	c.absent, c.sum = ids, sum
 }
 
 func (c *Cache) miss(id uint32) (rdf.Term, error) {
@@ -85,7 +107,7 @@ func (c *Cache) miss(id uint32) (rdf.Term, error) {
 		c.text = 0
 	}
 	term := rdf.Term(arena.String(&c.arena, stage.Compact(stored)))
-	c.slots[int(id)&(len(c.slots)-1)] = slot{uint64(id) + 1, term}
+	c.slots[int(id)&(len(c.slots)-1)] = slot{unsafe.StringData(string(term)), uint32(len(term)), id}
 	return term, nil
 }
 
@@ -93,8 +115,8 @@ func (c *Cache) grow() {
 	old := c.slots
 	c.slots, c.misses = make([]slot, min(max(4*len(old), firstSlots), mostSlots)), 0
 	for _, s := range old {
-		if s.tag != 0 {
-			c.slots[int(s.tag-1)&(len(c.slots)-1)] = s
+		if s.text != nil {
+			c.slots[int(s.id)&(len(c.slots)-1)] = s
 		}
 	}
 }
