@@ -10,6 +10,8 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
+	"github.com/ostrichgo/ostrichgo/rdf/patch"
+	"github.com/ostrichgo/ostrichgo/rdf/turtle"
 )
 
 // ExportOptions tunes an export.
@@ -31,6 +33,12 @@ func (v *View) Export(ctx context.Context, version int, w io.Writer, opts Export
 	switch opts.Format {
 	case "", rdf.NTriples, rdf.NQuads:
 		return ntriples.Write(w, triples)
+	case rdf.Turtle, rdf.TriG:
+		return turtle.Write(w, triples, turtle.WriteOptions{})
+	case rdf.Patch:
+		return patch.Write(w, func(yield func(rdf.Change, error) bool) {
+			triples(func(t rdf.Triple, err error) bool { return yield(rdf.Change{Triple: t}, err) })
+		})
 	case rdf.HDT:
 		return hdt.Write(ctx, w, triples, hdt.WriteOptions{Memory: opts.Memory, TempDir: opts.TempDir})
 	default:
@@ -38,7 +46,7 @@ func (v *View) Export(ctx context.Context, version int, w io.Writer, opts Export
 	}
 }
 
-const writable = "use .nt or .hdt"
+const writable = "use .nt, .ttl, .hdt or .rdfp"
 
 // ExportFile writes a version to a file, which is replaced only once the new
 // one is complete. A name that ends in .gz or .zst is compressed.

@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/input"
+	"github.com/ostrichgo/ostrichgo/internal/iri"
+	"github.com/ostrichgo/ostrichgo/internal/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -23,6 +26,15 @@ type IngestOptions struct {
 	// Format is the syntax of all files. By default each file's extension
 	// tells, or else its content.
 	Format rdf.Format
+	// Base and Encoding are as in rdf.ReadOptions.
+	Base, Encoding string
+	// Graph chooses among the graphs of N-Quads, TriG and RDF Patch: an IRI,
+	// "default" or "union". Without it, an input with several is refused.
+	Graph string
+	// RelabelBlankNodes gives the blank nodes of dumps labels that follow from
+	// their structure, for writers that number them afresh each time. The
+	// triples that have blank nodes are then held in memory.
+	RelabelBlankNodes bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Skip, if set, is given each invalid line of a line-based syntax, which is
@@ -33,13 +45,24 @@ type IngestOptions struct {
 	// that a crash loses. The default is five seconds.
 	SyncEvery time.Duration
 
-	// Warn is told of what looks like a mistake, before anything is committed.
+	// Warn is told of what looks like a mistake, before that is committed.
 	Warn func(message string)
 	// Progress is told how many bytes of the files have been read. The total is
 	// negative if it is not known.
 	Progress func(name string, read, total int64)
 	// Committed is told of each version once it is durable.
 	Committed func(name string, r Result)
+}
+
+// Validate checks the format, the base, the encoding and the graph.
+func (o IngestOptions) Validate() error {
+	if o.Format != "" && !slices.Contains(rdf.Formats(), o.Format) {
+		return fmt.Errorf("unknown format %q: use one of %v", o.Format, rdf.Formats())
+	}
+	if err := rdf.IRI(cmp.Or(o.Base, iri.DefaultBase)).Validate(); err != nil {
+		return fmt.Errorf("the base: %w", err)
+	}
+	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph))
 }
 
 // Ingest opens or creates the archive at a path, calls its Ingest, and closes it.
@@ -61,7 +84,8 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 }
 
 // Ingest appends the versions in files and folders, in the order given. A dump is
-// one version, and a BEAR or OSTRICH folder is its whole history.
+// one version, an RDF Patch is one for each transaction or else one, and a BEAR
+// or OSTRICH folder is its whole history.
 //
 // Many versions share one sync. If an input is bad, the whole versions before it
 // are committed and nothing of its own. If writing fails or ctx ends, the versions
@@ -75,6 +99,9 @@ func (a *Archive) Ingest(ctx context.Context, inputs []string, opts IngestOption
 }
 
 func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
 	plan, err := input.NewPlan(inputs, opts.Add, opts.Delete)
 	if err != nil {
 		return nil, err
@@ -110,7 +137,8 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 		return err
 	}
 	feed := input.Start(plan, input.Options{
-		Format: opts.Format, Stdin: opts.Stdin, Skip: opts.Skip, Progress: opts.Progress,
+		Format: opts.Format, Base: opts.Base, Encoding: opts.Encoding, Graph: opts.Graph, Relabel: opts.RelabelBlankNodes,
+		Stdin: opts.Stdin, Warn: opts.Warn, Skip: opts.Skip, Progress: opts.Progress,
 	})
 	defer feed.Stop()
 	err := in.run(ctx, feed)
@@ -150,6 +178,8 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 			var r Result
 			if r, err = in.batch.Append(ctx, Input{patch: version.Changes, dump: version.Dump}, each); err == nil {
 				in.waiting = append(in.waiting, namedResult{version.Name, r})
+			} else if errors.Is(err, input.ErrAborted) {
+				err = nil
 			} else if errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit) {
 				err = fmt.Errorf("%s: %w", version.Name, err)
 			}

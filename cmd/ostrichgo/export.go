@@ -14,7 +14,7 @@ func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export ARCHIVE -o FILE",
 		Short: "Write a version to a file",
-		Long: "Write a version to a file. The extension picks the format: .nt or .hdt, and\nthen .gz or .zst to compress it. The file is replaced only once it is complete.\n\n" +
+		Long: "Write a version to a file. The extension picks the format: .nt, .ttl, .hdt or\n.rdfp, and then .gz or .zst to compress it. The file is replaced only once it\nis complete.\n\n" +
 			versionHelp,
 		Example: `  ostrichgo export people -o people.hdt
   ostrichgo export people --at spring -o spring.nt.gz`,
@@ -24,7 +24,7 @@ func exportCommand() *cobra.Command {
 	var opts archive.ExportOptions
 	atFlag(cmd, &at)
 	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, or - for standard output")
-	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the format, whatever the extension", "ntriples", "hdt")
+	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the format, whatever the extension", "ntriples", "turtle", "hdt", "patch")
 	memoryFlag(cmd, &opts.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if *output == "" {

@@ -18,9 +18,11 @@ func ingestCommand() *cobra.Command {
 		Long: `Append versions to an archive, creating it if need be. Inputs are taken in the
 order given, and "-" is standard input.
 
-A dump is one version: the whole new state, which is compared with the last. A
-BEAR or OSTRICH folder is its whole history. --add and --delete make one version
-from a changeset instead.
+A dump is one version: the whole new state, which is compared with the last. It
+may be N-Triples, Turtle, RDF/XML, N-Quads, TriG or HDT, plain or compressed with
+gzip, bzip2 or zstd. An RDF Patch is one version for each transaction, or one if
+it has none. A BEAR or OSTRICH folder is its whole history. --add and --delete
+make one version from a changeset instead.
 
 If an input is bad, the versions before it are committed and nothing of its own.`,
 		Example: `  ostrichgo ingest people 2023.nt 2024.nt.gz
@@ -30,7 +32,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		Args: argCounts(-1),
 	}
 	var open archive.Options
-	opts := archive.IngestOptions{Stdin: os.Stdin, Warn: warn}
+	opts := archive.IngestOptions{Stdin: os.Stdin}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringArrayVar(&opts.Add, "add", nil, "a `FILE` of triples to add; may repeat")
@@ -41,6 +43,10 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.BoolVar(&opts.Commit.Strict, "strict", false, "refuse to add a present triple or delete an absent one")
 	skip := flags.Bool("skip-invalid", false, "skip the bad lines of line-based formats, and report them")
 	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", formatNames()...)
+	flags.StringVar(&opts.Base, "base", "", "the `IRI` that relative ones are resolved against")
+	flags.StringVar(&opts.Graph, "graph", "", "which `GRAPH` to take from quads: an IRI, default or union")
+	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
+	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them")
 	strategyFlag(cmd, &open.Strategy)
 	memoryFlag(cmd, &open.Memory)
 
@@ -51,9 +57,13 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		case !inputs && !changeset:
 			return usagef("nothing to ingest: give inputs after the archive, or --add or --delete")
 		}
+		if err := opts.Validate(); err != nil {
+			return usageError{err}
+		}
 		r := ingestReport{progress: newProgress()}
 		defer r.finish()
 		opts.Progress, opts.Committed = r.reading, r.committed
+		opts.Warn = func(message string) { r.say(warning + message) }
 		if *skip {
 			opts.Skip = r.skip
 		}

@@ -108,4 +108,6 @@ func version() string {
 	return "(devel)"
 }
 
-func warn(message string) { fmt.Fprintln(os.Stderr, "ostrichgo: warning:", message) }
+const warning = "ostrichgo: warning: "
+
+func warn(message string) { fmt.Fprintln(os.Stderr, warning+message) }

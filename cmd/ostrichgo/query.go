@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -36,15 +37,7 @@ func printResults[T interface{ Append([]byte) []byte }](ctx context.Context, out
 		}
 		return err
 	}
-	for result, err := range q.Offset(p.offset).Limit(p.limit).All(ctx) {
-		if err == nil {
-			_, err = out.Write(append(result.Append(out.AvailableBuffer()), '\n'))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return textout.Lines(out, q.Offset(p.offset).Limit(p.limit).All(ctx))
 }
 
 // printMatches opens an archive for a command whose last arguments are a pattern.

@@ -48,6 +48,7 @@ func splitQuery(line string) (words []string) {
 		start := s.At
 		if s.Peek() == '"' {
 			s.Term("")
+			s.At = len(strings.TrimRight(line[:s.At], " \t"))
 		}
 		if n := strings.IndexAny(line[s.At:], " \t"); n >= 0 && s.Want == "" {
 			s.At += n

@@ -13,10 +13,13 @@ import (
 // Options says how to read. Its functions are called from Feed.Next and from
 // the streams that it returns.
 type Options struct {
-	Format   rdf.Format
-	Stdin    io.Reader
-	Skip     func(*rdf.SyntaxError)
-	Progress func(name string, read, total int64)
+	Format                rdf.Format
+	Base, Encoding, Graph string
+	Relabel               bool
+	Stdin                 io.Reader
+	Warn                  func(string)
+	Skip                  func(*rdf.SyntaxError)
+	Progress              func(name string, read, total int64)
 }
 
 // Version is one version of the input. Changes must be read to its end, or to
@@ -34,18 +37,24 @@ func (v Version) Triples() iter.Seq2[rdf.Triple, error] {
 	}
 }
 
+// ErrAborted ends the changes of a transaction that its patch takes back. The
+// versions after it can still be read.
+var ErrAborted = errors.New("the transaction was aborted")
+
 // ErrDeadline reports that Feed.Next returned because of its deadline.
 var ErrDeadline = errors.New("the deadline has passed")
 
 // parcel is what crosses from the reading goroutine: a piece of one version.
 type parcel struct {
-	name    string
-	dump    bool
-	changes []rdf.Change
-	skipped []*rdf.SyntaxError
-	read    int64
-	last    bool // of its version
-	err     error
+	name     string
+	dump     bool
+	changes  []rdf.Change
+	skipped  []*rdf.SyntaxError
+	warnings []string
+	aborted  bool
+	read     int64
+	last     bool // of its version
+	err      error
 }
 
 const (
@@ -100,6 +109,9 @@ func (f *Feed) receive(ctx context.Context, deadline time.Time) (p parcel, err e
 	for _, line := range p.skipped {
 		f.opts.Skip(line)
 	}
+	for i := 0; i < len(p.warnings) && f.opts.Warn != nil; i++ {
+		f.opts.Warn(p.warnings[i])
+	}
 	if f.opts.Progress != nil {
 		f.opts.Progress(p.name, p.read, f.total)
 	}
@@ -134,6 +146,9 @@ func (f *Feed) Next(ctx context.Context, deadline time.Time) (Version, error) {
 			default:
 			}
 			if p.last {
+				if p.aborted {
+					yield(rdf.Change{}, ErrAborted)
+				}
 				return
 			}
 			var err error

@@ -2,13 +2,9 @@ package input
 
 import (
 	"errors"
-	"io"
-	"iter"
-	"os"
 
 	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/rdf"
-	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 )
 
 // reader is the background half of a Feed.
@@ -17,6 +13,7 @@ type reader struct {
 	parcel parcel
 	size   int // of the terms in parcel
 	read   int64
+	graphs graphs // of the step
 }
 
 var errStopped = errors.New("the feed was stopped")
@@ -32,24 +29,27 @@ func (r *reader) run(plan *Plan) {
 	}
 }
 
-func (r *reader) step(step Step) error {
+func (r *reader) step(step Step) (err error) {
+	if r.graphs, err = newGraphs(r.feed.opts.Graph); err != nil {
+		return err
+	}
 	if r.parcel.dump = step.File != ""; r.parcel.dump {
-		if err := r.file(step.File, false); err != nil {
-			return err
-		}
+		return r.file(step.File, whole)
 	}
 	for _, path := range step.Delete {
-		if err := r.file(path, true); err != nil {
+		if err := r.file(path, deletions); err != nil {
 			return err
 		}
 	}
 	for _, path := range step.Add {
-		if err := r.file(path, false); err != nil {
+		if err := r.file(path, additions); err != nil {
 			return err
 		}
 	}
 	return r.send(true)
 }
+
+func (r *reader) warn(message string) { r.parcel.warnings = append(r.parcel.warnings, message) }
 
 func (r *reader) send(last bool) error {
 	r.parcel.last, r.parcel.read, r.size = last, r.read, 0
@@ -58,7 +58,7 @@ func (r *reader) send(last bool) error {
 	case <-r.feed.stop:
 		return errStopped
 	}
-	r.parcel.changes, r.parcel.skipped = nil, nil
+	r.parcel = parcel{name: r.parcel.name, dump: r.parcel.dump}
 	select {
 	case r.parcel.changes = <-r.feed.spare:
 	default:
@@ -78,47 +78,4 @@ func (r *reader) skip(line *rdf.SyntaxError) {
 	if r.parcel.skipped = append(r.parcel.skipped, line); len(r.parcel.skipped) == parcelChanges {
 		_ = r.send(false) // a stop is noticed at the next triple
 	}
-}
-
-// counting adds the bytes read to a total.
-type counting struct {
-	io.Reader
-	total *int64
-}
-
-func (c counting) Read(b []byte) (int, error) {
-	n, err := c.Reader.Read(b)
-	*c.total += int64(n)
-	return n, err
-}
-
-func (r *reader) file(path string, deleted bool) error {
-	source := r.feed.opts.Stdin
-	if path != StdinPath {
-		f, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer f.Close()
-		source = f
-	} else if source == nil {
-		return errors.New(`"-" was given as an input, but no standard input`)
-	}
-	opts := rdf.ReadOptions{Name: displayName(path)}
-	if r.feed.opts.Skip != nil {
-		opts.Skip = r.skip
-	}
-	return r.triples(ntriples.Read(counting{source, &r.read}, opts), deleted)
-}
-
-func (r *reader) triples(triples iter.Seq2[rdf.Triple, error], deleted bool) error {
-	for t, err := range triples {
-		if err == nil {
-			err = r.add(rdf.Change{Triple: t, Deleted: deleted})
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

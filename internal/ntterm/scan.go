@@ -59,6 +59,15 @@ func (s *Scanner) End() {
 	}
 }
 
+// GraphAndEnd is End for a statement that may name a graph first.
+func (s *Scanner) GraphAndEnd() (graph string) {
+	if s.Peek() != '.' {
+		graph = s.Resource(`a graph (an IRI or a blank node) or "."`)
+	}
+	s.End()
+	return graph
+}
+
 // Triple reads three terms.
 func (s *Scanner) Triple() (subject, predicate, object string) {
 	return s.Resource("a subject (an IRI or a blank node)"), s.IRI("a predicate (an IRI)"), s.Term("an object (an IRI, a blank node or a literal)")

@@ -10,7 +10,6 @@ import (
 	"unsafe"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -20,28 +19,36 @@ const MaxLine = 2 * rdf.MaxTermSize
 const (
 	firstChunk = 4 << 10
 	fullChunk  = 128 << 10
+
+	byteOrderMark = "\uFEFF"
 )
 
 // Lines splits an input at LF, CRLF and CR. Lines are parts of larger strings
 // that are never reused, so readers can return parts of them as terms.
 type Lines struct {
-	opts   rdf.ReadOptions
-	r      io.Reader
-	chunk  string // whole lines not yet returned
-	tail   []byte // the start of the line after them
-	size   int
-	valid  bool // all of chunk is UTF-8
-	hasCR  bool
-	number int
-	err    error // io.EOF at the end
+	opts     rdf.ReadOptions
+	r        io.Reader
+	encoding string
+	chunk    string // whole lines not yet returned
+	tail     []byte // the start of the line after them
+	size     int
+	valid    bool // all of chunk is UTF-8
+	hasCR    bool
+	number   int
+	err      error // io.EOF at the end
 }
 
 // NewLines returns the lines of r.
 func NewLines(r io.Reader, opts rdf.ReadOptions) *Lines {
 	l := &Lines{opts: opts, size: firstChunk}
-	l.r, l.err = Decompress(r)
+	if l.r, _, l.err = Decompress(r, opts.Name); l.err == nil {
+		l.r, l.encoding, l.err = decode(l.r, opts.Encoding)
+	}
 	return l
 }
+
+// Name returns what errors call the input.
+func (l *Lines) Name() string { return l.opts.Name }
 
 // Number returns the number of the line returned last.
 func (l *Lines) Number() int { return l.number }
@@ -70,7 +77,9 @@ func (l *Lines) Next() (line, ending string, err error) {
 		next++
 	}
 	line, ending, l.chunk = l.chunk[:end], l.chunk[end:next], l.chunk[next:]
-	l.number++
+	if l.number++; l.number == 1 {
+		line = strings.TrimPrefix(line, byteOrderMark)
+	}
 	if !l.valid && !utf8.ValidString(line) {
 		return "", "", l.notUTF8(line)
 	}
@@ -102,7 +111,11 @@ func (l *Lines) notUTF8(line string) error {
 	for {
 		r, size := utf8.DecodeRuneInString(line[at:])
 		if r == utf8.RuneError && size == 1 {
-			return l.ErrorAt(line, at, fmt.Sprintf("byte 0x%02X is not UTF-8", line[at]))
+			fault := fmt.Sprintf("byte 0x%02X is not UTF-8", line[at])
+			if l.encoding != utf8Name {
+				fault = "the bytes here are not " + l.encoding
+			}
+			return l.ErrorAt(line, at, fault+"; if the file has another encoding, name it with --encoding")
 		}
 		at += size
 	}
@@ -119,32 +132,4 @@ func Expected(want, rest string) string {
 		return "expected " + want + ", found the end of the line"
 	}
 	return fmt.Sprintf("expected %s, found %.20q", want, rest)
-}
-
-// Scan points s at the next line that is neither blank nor a comment. It passes
-// over lines that are not UTF-8 if the options say so.
-func (l *Lines) Scan(s *ntterm.Scanner) error {
-	for {
-		line, _, err := l.Next()
-		if err != nil {
-			var syntax *rdf.SyntaxError
-			if l.opts.Skip == nil || !errors.As(err, &syntax) {
-				return err
-			}
-			l.opts.Skip(syntax)
-		}
-		if *s = (ntterm.Scanner{Line: line}); !s.AtEnd() {
-			return nil
-		}
-	}
-}
-
-// Reject deals with the line on which s failed: it is skipped or is an error.
-func (l *Lines) Reject(s *ntterm.Scanner) error {
-	err := l.ErrorAt(s.Line, s.At, Expected(s.Want, s.Line[s.At:]))
-	if l.opts.Skip == nil {
-		return err
-	}
-	l.opts.Skip(err)
-	return nil
 }

@@ -1,0 +1,81 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+const sniffSize = 64 << 10
+
+// nothing is the format of an input without a statement, which could be any.
+const nothing rdf.Format = "nothing"
+
+var (
+	xmlStart   = regexp.MustCompile(`^<(\?xml|!|[\pL_][\pL\pN_.:-]*(\s|$))`)
+	patchStart = regexp.MustCompile(`^(A|D|H|TX|TB|TC|TA|PA|PD)(\s|[.<]|$)`)
+	jsonStart  = regexp.MustCompile(`^\[?\s*\{\s*("|$)|^\[$`)
+)
+
+// sniff tells the format of uncompressed input by its content, and returns a
+// reader of all of it.
+func sniff(r io.Reader, opts rdf.ReadOptions) (rdf.Format, io.Reader, error) {
+	head, r, err := textin.Peek(r, sniffSize)
+	if err != nil || bytes.HasPrefix(head, []byte(hdtfile.Cookie)) {
+		return rdf.HDT, r, err
+	}
+	var statements []string
+	lines, whole := textin.NewLines(bytes.NewReader(head), rdf.ReadOptions{Encoding: opts.Encoding}), len(head) < sniffSize
+	for {
+		line, ending, err := lines.Next()
+		if errors.As(err, new(*rdf.SyntaxError)) {
+			whole = false
+			continue // the reader proper will report it
+		} else if err != nil {
+			break
+		}
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' && (ending != "" || whole || statements == nil) {
+			statements = append(statements, line)
+		}
+	}
+	switch {
+	case statements == nil && whole:
+		return nothing, r, nil
+	case statements == nil:
+		return rdf.TriG, r, nil
+	case xmlStart.MatchString(statements[0]):
+		return rdf.RDFXML, r, nil
+	case patchStart.MatchString(statements[0]):
+		return rdf.Patch, r, nil
+	case jsonStart.MatchString(strings.Join(statements[:min(len(statements), 3)], "")) && !strings.Contains(statements[0], "<"):
+		return "", nil, fmt.Errorf("JSON: %w; convert JSON-LD to one of %v", errors.ErrUnsupported, rdf.Formats())
+	}
+	return lineBased(statements, opts.Skip != nil), r, nil
+}
+
+// lineBased tells N-Quads, which includes N-Triples, from TriG, which includes Turtle.
+func lineBased(statements []string, lenient bool) rdf.Format {
+	valid := 0
+	for _, line := range statements {
+		s := ntterm.Scanner{Line: line}
+		s.Triple()
+		graph := s.GraphAndEnd()
+		if s.Want == "" && graph != "" {
+			return rdf.NQuads
+		} else if s.Want == "" {
+			valid++
+		}
+	}
+	if valid == len(statements) || lenient && 2*valid >= len(statements) {
+		return rdf.NQuads
+	}
+	return rdf.TriG
+}

@@ -1,0 +1,81 @@
+package lex
+
+import (
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// AtIRI reports whether an IRI or a prefixed name comes next.
+func (l *Lexer) AtIRI() bool { return l.Kind == IRI || l.Kind == Name }
+
+// TakeIRI consumes an IRI or a prefixed name, and returns it in full.
+func (l *Lexer) TakeIRI(want string) rdf.Term {
+	var full string
+	switch l.Kind {
+	case IRI:
+		full = l.resolver.Resolve(l.Base, l.Text)
+	case Name:
+		namespace, ok := l.Prefixes[l.Text]
+		if full = namespace + l.Local; !ok {
+			l.FailAt(l.Token, `expected a declared prefix, found "`+l.Text+`:"`)
+		}
+	default:
+		l.Expected(want)
+	}
+	l.Next()
+	return rdf.Term(full)
+}
+
+// TakeLiteral consumes a literal, or returns "" if none comes next.
+func (l *Lexer) TakeLiteral() rdf.Term {
+	text := l.Text
+	switch {
+	case l.Kind == Number:
+		l.Next()
+		return rdf.Term(text)
+	case l.Kind == Word && (text == "true" || text == "false"), l.sparql && (l.IsWord("true") || l.IsWord("false")):
+		l.Next()
+		return rdf.TypedLiteral(strings.ToLower(text), vocab.Boolean)
+	case l.Kind != String:
+		return ""
+	}
+	if l.Next(); l.Take("^^") {
+		return rdf.TypedLiteral(text, l.TakeIRI("a datatype IRI"))
+	}
+	var language string
+	if l.Kind == Language {
+		language = l.Text
+		l.Next()
+	}
+	return rdf.LangLiteral(text, language)
+}
+
+// TakeDirective consumes PREFIX or BASE and what they declare, if one comes next.
+func (l *Lexer) TakeDirective() bool {
+	if l.IsWord("prefix") || l.IsWord("base") {
+		l.Declare()
+		return true
+	}
+	return false
+}
+
+// Declare consumes the keyword of a prefix or a base, and what it declares.
+func (l *Lexer) Declare() {
+	isPrefix, name := strings.EqualFold(l.Text, "prefix"), ""
+	if l.Next(); isPrefix {
+		if name = l.Text; l.Kind != Name || l.Local != "" {
+			l.Expected("a prefix and its colon")
+		}
+		l.Next()
+	}
+	if l.Kind != IRI {
+		l.Expected("an IRI in angle brackets")
+	}
+	if full := strings.Clone(string(l.TakeIRI(""))); isPrefix {
+		l.Prefixes[strings.Clone(name)] = full
+	} else {
+		l.Base = full
+	}
+}

@@ -1,0 +1,196 @@
+// Package turtle reads Turtle and TriG, and writes Turtle.
+//
+// An anonymous node, written as [] or as a list, gets a label made from its
+// content and its place. The same statements therefore give the same triples in
+// whatever order they come, and two nodes that are alike stay two. Labels that
+// are written out are kept.
+package turtle
+
+import (
+	"errors"
+	"io"
+	"iter"
+
+	"github.com/ostrichgo/ostrichgo/internal/anon"
+	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Read streams the triples of Turtle, which may be compressed. Malformed input
+// ends the stream with a *rdf.SyntaxError.
+func Read(r io.Reader, opts rdf.ReadOptions) iter.Seq2[rdf.Triple, error] {
+	return func(yield func(rdf.Triple, error) bool) {
+		parse(r, opts, false, func(q rdf.Quad, err error) bool { return yield(q.Triple, err) })
+	}
+}
+
+// ReadTriG is Read for TriG, which is Turtle with named graphs.
+func ReadTriG(r io.Reader, opts rdf.ReadOptions) iter.Seq2[rdf.Quad, error] {
+	return func(yield func(rdf.Quad, error) bool) { parse(r, opts, true, yield) }
+}
+
+var errStopped = errors.New("the caller stopped reading")
+
+type parser struct {
+	*lex.Lexer
+	nodes       anon.Labeller
+	trig        bool
+	tripleTerms int // that the parser is within
+}
+
+func parse(r io.Reader, opts rdf.ReadOptions, trig bool, yield func(rdf.Quad, error) bool) {
+	p := parser{Lexer: lex.New(r, opts, false), trig: trig}
+	p.nodes.Emit = func(t rdf.Triple) {
+		if p.Err == nil && !yield(rdf.Quad{Triple: t, Graph: p.nodes.Graph}, nil) {
+			p.Stop(errStopped)
+		}
+	}
+	for p.Kind != lex.End {
+		p.statement()
+	}
+	if p.Err != nil && !errors.Is(p.Err, errStopped) {
+		yield(rdf.Quad{}, p.Err)
+	}
+}
+
+func (p *parser) statement() {
+	switch {
+	case p.Kind == lex.Language && (p.Text == "prefix" || p.Text == "base"):
+		p.Declare()
+		p.Need(".")
+	case p.TakeDirective():
+	case p.trig && p.Is("{"):
+		p.graph(nil)
+	case p.trig && p.TakeWord("graph"):
+		start := p.Token
+		if name, form := p.subject(); form == simple {
+			p.graph(name)
+		} else {
+			p.FailAt(start, "expected the name of a graph")
+		}
+	default:
+		if subject, form := p.subject(); p.trig && form == simple && p.Is("{") {
+			p.graph(subject)
+		} else {
+			p.triples(subject, form)
+			p.Need(".")
+		}
+	}
+}
+
+func (p *parser) graph(name *anon.Node) {
+	if name != nil {
+		p.nodes.Graph = p.nodes.Finish(name)
+	}
+	p.Need("{")
+	for more := true; more && !p.Is("}"); more = p.Take(".") {
+		p.triples(p.subject())
+	}
+	p.Need("}")
+	p.nodes.Graph = ""
+}
+
+// form is how a subject was written.
+type form uint8
+
+const (
+	simple    form = iota // a name, a label or []
+	described             // [ with properties ], which needs no more of them
+	list
+)
+
+func (p *parser) subject() (*anon.Node, form) {
+	switch {
+	case p.Take("["):
+		if p.Take("]") {
+			return new(anon.Node), simple
+		}
+		return p.description(), described
+	case p.Is("("):
+		return p.list(), list
+	}
+	return &anon.Node{Term: p.resource("a subject or a directive")}, simple
+}
+
+func (p *parser) triples(subject *anon.Node, f form) {
+	if f != described || p.AtIRI() || p.IsA() {
+		p.properties(subject)
+	}
+	p.nodes.Finish(subject)
+}
+
+func (p *parser) properties(subject *anon.Node) {
+	for more := true; more; {
+		predicate := p.predicate()
+		for more := true; more; more = p.Take(",") {
+			p.nodes.Add(subject, predicate, p.object(), "")
+		}
+		for more = false; p.Take(";"); {
+			more = p.AtIRI() || p.IsA()
+		}
+	}
+}
+
+func (p *parser) predicate() rdf.Term {
+	if p.IsA() {
+		p.Next()
+		return vocab.Type
+	}
+	return p.TakeIRI("a predicate")
+}
+
+func (p *parser) resource(want string) rdf.Term {
+	if label := p.Text; p.Kind == lex.Blank {
+		p.Next()
+		return rdf.Term(label)
+	}
+	return p.TakeIRI(want)
+}
+
+func (p *parser) object() *anon.Node {
+	if p.Is("[") || p.Is("(") {
+		node, _ := p.subject()
+		return node
+	}
+	return &anon.Node{Term: p.term()}
+}
+
+func (p *parser) term() rdf.Term {
+	if literal := p.TakeLiteral(); literal != "" {
+		return literal
+	}
+	if !p.Is("<<(") {
+		return p.resource("an object")
+	}
+	if p.tripleTerms++; p.tripleTerms > ntterm.MaxNesting {
+		p.Expected("triple terms nested at most 32 deep")
+	}
+	p.Next()
+	t := ntterm.TripleTerm(string(p.resource("a subject")), string(p.predicate()), string(p.term()))
+	p.Need(")>>")
+	p.tripleTerms--
+	return rdf.Term(t)
+}
+
+// description reads what follows an opening bracket.
+func (p *parser) description() *anon.Node {
+	p.Enter(rdf.MaxNesting)
+	defer p.Leave()
+	node := new(anon.Node)
+	p.properties(node)
+	p.Need("]")
+	return node
+}
+
+func (p *parser) list() *anon.Node {
+	p.Enter(rdf.MaxNesting)
+	defer p.Leave()
+	var items []*anon.Node
+	for p.Next(); p.Kind != lex.End && !p.Is(")"); {
+		items = append(items, p.object())
+	}
+	p.Need(")")
+	return anon.List(items)
+}
