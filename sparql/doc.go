@@ -1,0 +1,17 @@
+// Package sparql answers SPARQL 1.1 queries over every version of an archive.
+//
+// [Parse] makes a [Query]. [Query.Plan] prepares it for an archive.View, and the
+// [Plan] streams its results or writes them in a standard format.
+//
+// The default graph is the latest version, or the one that [Options] names. The
+// other versions, and their differences, are named graphs:
+//
+//	GRAPH <version:3>          a version, by its number, a tag or a date
+//	GRAPH ?v                   each of <version:0>, <version:1>, ...
+//	GRAPH <added:3..5>         the triples that 5 has and 3 lacks
+//	GRAPH <deleted:3..5>       the triples that 3 has and 5 lacks
+//
+// Everything has its standard meaning. GRAPH ?v is evaluated once, with a set of
+// versions carried through the joins. Update and SERVICE are refused with
+// [errors.ErrUnsupported].
+package sparql

@@ -1,0 +1,188 @@
+// Package endpoint publishes an archive over HTTP, read-only: at /sparql by the
+// SPARQL 1.1 Protocol, and at /fragments as Triple Pattern Fragments with Memento.
+//
+// Each request sees the versions committed by then, by whatever process. One that
+// fails after its response has begun is cut off, so that it cannot pass for whole.
+package endpoint
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Options sets the limits of a Handler. Zero values mean the defaults.
+type Options struct {
+	// Timeout bounds a request, the sending of its results included: 30 seconds.
+	Timeout time.Duration
+	// Memory bounds each query, as in sparql.Options: 256 MiB.
+	Memory int64
+	// Concurrency is how many requests are worked on at once: twice the cores.
+	// Others wait for up to a tenth of Timeout, and then get status 503.
+	Concurrency int
+	// Origins lists the web origins that CORS lets read, or has "*" for all.
+	Origins []string
+	// BaseURL is the address of the handler as clients see it, for links. The
+	// default comes from each request.
+	BaseURL string
+	// Log, if set, is told of failures on the server's side, and of damage.
+	Log func(error)
+}
+
+type handler struct {
+	archive *archive.Archive
+	opts    Options
+	slots   chan struct{}
+}
+
+// Handler returns the handler of an archive, which must stay open.
+func Handler(a *archive.Archive, opts Options) http.Handler {
+	opts.Timeout, opts.Memory = cmp.Or(max(opts.Timeout, 0), 30*time.Second), cmp.Or(max(opts.Memory, 0), 256<<20)
+	return &handler{a, opts, make(chan struct{}, cmp.Or(max(opts.Concurrency, 0), 2*runtime.NumCPU()))}
+}
+
+// refusal is an error with its status.
+type refusal struct {
+	status int
+	error
+}
+
+func refuse(status int, format string, args ...any) error {
+	return refusal{status, fmt.Errorf(format, args...)}
+}
+
+// exchange is one request and its response.
+type exchange struct {
+	*handler
+	*http.Request
+	response
+	view *archive.View
+	base string
+}
+
+func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), h.opts.Timeout)
+	defer cancel()
+	// A client that stops reading or sending must not keep its slot. The margin
+	// leaves time to say why a query was stopped. Not every writer has deadlines.
+	deadline := time.Now().Add(h.opts.Timeout + 2*time.Second)
+	_ = http.NewResponseController(w).SetWriteDeadline(deadline)
+	_ = http.NewResponseController(w).SetReadDeadline(deadline)
+
+	x := &exchange{handler: h, Request: r.WithContext(ctx), response: response{w: w}, base: strings.TrimSuffix(h.opts.BaseURL, "/")}
+	if x.base == "" {
+		if x.base = "http://" + r.Host; r.TLS != nil {
+			x.base = "https://" + r.Host
+		}
+	}
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	x.allowOrigin()
+	if err := x.route(); err != nil {
+		x.fail(err)
+	} else {
+		x.finish()
+	}
+}
+
+func (x *exchange) route() error {
+	var prepare func() (respond func() error, err error)
+	methods := "GET, HEAD, OPTIONS"
+	switch x.URL.Path {
+	case "/sparql":
+		prepare, methods = x.sparql, methods+", POST"
+	case "/fragments":
+		prepare = x.fragments
+	case "/":
+		x.w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		_, err := fmt.Fprintf(&x.response, "An ostrichgo archive.\nSPARQL: %s/sparql\nTriple Pattern Fragments: %[1]s/fragments\n", x.base)
+		return err
+	default:
+		return refuse(http.StatusNotFound, "there is only /sparql and /fragments")
+	}
+	if x.Method == http.MethodOptions || !slices.Contains(strings.Split(methods, ", "), x.Method) {
+		if x.w.Header().Set("Allow", methods); x.Method != http.MethodOptions {
+			return refuse(http.StatusMethodNotAllowed, "the methods here are %s", methods)
+		}
+		x.w.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+	// The request is read before it takes a slot, so a slow sender holds none.
+	respond, err := prepare()
+	if err != nil {
+		return err
+	}
+	return x.work(respond)
+}
+
+func (x *exchange) work(respond func() error) (err error) {
+	select {
+	case x.slots <- struct{}{}:
+		defer func() { <-x.slots }()
+	case <-time.After(x.opts.Timeout / 10):
+		x.w.Header().Set("Retry-After", "1")
+		return refuse(http.StatusServiceUnavailable, "the server is busy with %d requests; try again", cap(x.slots))
+	case <-x.Context().Done():
+		return x.Context().Err()
+	}
+	if x.view, err = x.archive.View(); err != nil {
+		return err
+	}
+	defer x.view.Close()
+	for _, damage := range x.view.Warnings() {
+		x.log(damage)
+	}
+	return respond()
+}
+
+func (x *exchange) log(err error) {
+	if x.opts.Log != nil {
+		x.opts.Log(err)
+	}
+}
+
+func (x *exchange) allowOrigin() {
+	header, origin := x.w.Header(), x.Header.Get("Origin")
+	if slices.Contains(x.opts.Origins, "*") {
+		origin = "*"
+	} else if len(x.opts.Origins) > 0 {
+		header.Add("Vary", "Origin")
+	}
+	if slices.Contains(x.opts.Origins, origin) {
+		header.Set("Access-Control-Allow-Origin", origin)
+		header.Set("Access-Control-Allow-Methods", "GET, HEAD, POST")
+		header.Set("Access-Control-Allow-Headers", "Accept, Accept-Datetime, Content-Type")
+		header.Set("Access-Control-Expose-Headers", "Content-Location, Link, Memento-Datetime")
+	}
+}
+
+func (x *exchange) fail(err error) {
+	status, message := http.StatusInternalServerError, err.Error()
+	var refused refusal
+	switch {
+	case errors.As(err, &refused):
+		status = refused.status
+	case errors.As(err, new(*rdf.SyntaxError)) || errors.Is(err, rdf.ErrInvalid):
+		status = http.StatusBadRequest
+	case errors.Is(err, archive.ErrUnknownVersion):
+		status = http.StatusNotFound
+	case errors.Is(err, archive.ErrLimit):
+		status = http.StatusServiceUnavailable
+	case errors.Is(err, context.DeadlineExceeded):
+		status, message = http.StatusServiceUnavailable, fmt.Sprintf("the query ran past the time limit of %v", x.opts.Timeout)
+	case errors.Is(err, context.Canceled) || x.broken:
+		status, message = http.StatusServiceUnavailable, "the request was cancelled"
+	default:
+		x.log(err)
+		message = "the archive could not be read; the server's log says why" // which names its files
+	}
+	x.abandon(status, message)
+}

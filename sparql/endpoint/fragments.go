@@ -1,0 +1,222 @@
+package endpoint
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+const (
+	pageSize = 100
+	hydra    = "http://www.w3.org/ns/hydra/core#"
+	void     = "http://rdfs.org/ns/void#"
+	// A fragment may not have blank nodes, since a client could not ask about them.
+	skolemPath = "/.well-known/genid/"
+)
+
+var (
+	places         = [...]string{"subject", "predicate", "object"}
+	fragmentOffers = []offer[rdf.Format]{
+		{"text/turtle", rdf.Turtle}, {"application/trig", rdf.TriG}, {"application/n-quads", rdf.NQuads},
+		{"application/n-triples", rdf.NTriples}, {"text/plain", rdf.NTriples},
+	}
+)
+
+func integer(n int64) rdf.Term { return rdf.TypedLiteral(strconv.FormatInt(n, 10), vocab.Integer) }
+
+// fragment is one page of the matches of a pattern.
+type fragment struct {
+	*exchange
+	values  url.Values
+	pattern rdf.Pattern
+	page    int64
+	version int
+	pinned  bool // the request chose the version, so the controls keep to it
+}
+
+func (x *exchange) fragments() (respond func() error, err error) {
+	f := &fragment{exchange: x}
+	if f.values, err = x.parameters(); err != nil {
+		return nil, err
+	}
+	if f.page, err = strconv.ParseInt(cmp.Or(f.values.Get("page"), "1"), 10, 48); err != nil || f.page < 1 {
+		return nil, refuse(http.StatusBadRequest, "the page must be a whole number from 1")
+	}
+	for i, term := range []*rdf.Term{&f.pattern.Subject, &f.pattern.Predicate, &f.pattern.Object} {
+		*term = f.parseTerm(f.values.Get(places[i]))
+	}
+	return f.respond, cmp.Or(f.pattern.Validate(), rdf.IRI(x.base).Validate())
+}
+
+// parseTerm reads Hydra's explicit representation, which is nearly rdf.Term.
+func (f *fragment) parseTerm(text string) rdf.Term {
+	t := rdf.Term(text)
+	switch label, isBlank := strings.CutPrefix(text, f.base+skolemPath); {
+	case isBlank:
+		return rdf.Blank(label)
+	case t.Kind() == rdf.KindIRI && strings.HasPrefix(text, "<") && strings.HasSuffix(text, ">"):
+		return t[1 : len(t)-1]
+	case t.Language() != "":
+		return rdf.LangLiteral(t.Value(), t.Language())
+	case t.Kind() == rdf.KindLiteral && strings.HasPrefix(text[strings.LastIndexByte(text, '"'):], `"^^`):
+		return rdf.TypedLiteral(t.Value(), rdf.Term(strings.TrimPrefix(string(t.Datatype()), "^^")))
+	}
+	return t
+}
+
+// address returns the URL of a page of this pattern, with a version unless it is -1.
+func (f *fragment) address(version int, page int64) string {
+	values := url.Values{}
+	for _, place := range places {
+		if text := f.values.Get(place); text != "" {
+			values.Set(place, text)
+		}
+	}
+	if version >= 0 {
+		values.Set("version", strconv.Itoa(version))
+	}
+	if page > 1 {
+		values.Set("page", strconv.FormatInt(page, 10))
+	}
+	return strings.TrimSuffix(f.base+"/fragments?"+values.Encode(), "?")
+}
+
+// chooseVersion follows the parameter, or else Accept-Datetime as a TimeGate of
+// RFC 7089 does that answers with the Memento itself.
+func (f *fragment) chooseVersion() (err error) {
+	header, name, wanted := f.w.Header(), f.values.Get("version"), f.Header.Get("Accept-Datetime")
+	header.Set("Link", "<"+f.address(-1, f.page)+`>; rel="original timegate"`)
+	if f.pinned = name+wanted != ""; name != "" {
+		f.version, err = f.view.Resolve(name)
+	} else {
+		header.Add("Vary", "Accept-Datetime")
+		f.version = f.view.Latest()
+	}
+	if name == "" && wanted != "" {
+		at, bad := http.ParseTime(wanted)
+		if bad != nil {
+			return refuse(http.StatusBadRequest, "Accept-Datetime must be a date such as %s", time.Unix(0, 0).UTC().Format(http.TimeFormat))
+		}
+		// The header has whole seconds. Before all versions, the first is the closest.
+		if f.version, err = f.view.AsOf(at.Add(time.Second - 1)); errors.Is(err, archive.ErrUnknownVersion) {
+			f.version, err = 0, nil
+		}
+		header.Set("Content-Location", f.address(f.version, f.page))
+	}
+	if err != nil || !f.pinned {
+		return err
+	}
+	version, err := f.view.Version(f.version)
+	header.Set("Memento-Datetime", version.Time.Format(http.TimeFormat))
+	return err
+}
+
+func (f *fragment) respond() error {
+	format, err := negotiate(f.exchange, fragmentOffers)
+	if err = cmp.Or(err, f.chooseVersion()); err != nil {
+		return err
+	}
+	var total int64
+	var body []byte
+	if f.version >= 0 {
+		q := f.view.At(f.version, f.pattern)
+		if total, err = q.Count(f.Context()); err != nil {
+			return err
+		}
+		for t, err := range q.Offset((f.page - 1) * pageSize).Limit(pageSize).All(f.Context()) {
+			if err == nil {
+				t.Subject, t.Object = f.skolemize(t.Subject), f.skolemize(t.Object)
+				body = append(t.Append(body[:0]), '\n')
+				_, err = f.response.Write(body)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	_, err = f.response.Write(f.appendControls(body[:0], format, total))
+	return err
+}
+
+func (f *fragment) skolemize(t rdf.Term) rdf.Term {
+	if t.Kind() == rdf.KindBlank {
+		return rdf.IRI(f.base + skolemPath + t.Value())
+	}
+	return t
+}
+
+// self returns the URL as the client wrote it, by which it finds the controls.
+func (f *fragment) self() rdf.Term {
+	address := []byte(f.base + "/fragments")
+	if f.URL.RawQuery != "" {
+		address = append(address, '?')
+	}
+	for _, c := range []byte(f.URL.RawQuery) {
+		if c < 0x7F && ntterm.IRIPrefix(string(c)) == 1 && c != '#' {
+			address = append(address, c)
+		} else {
+			address = fmt.Appendf(address, "%%%02X", c)
+		}
+	}
+	return rdf.IRI(string(address))
+}
+
+// appendControls writes the count, the links and the search form: in a graph of
+// their own where the format has graphs.
+func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []byte {
+	self := f.self()
+	var graph rdf.Term
+	say := func(subject, predicate, object rdf.Term) {
+		dst = append(rdf.Quad{Triple: rdf.Triple{Subject: subject, Predicate: predicate, Object: object}, Graph: graph}.Append(dst), '\n')
+	}
+	if format == rdf.NQuads {
+		graph = self + "#metadata"
+	} else if format == rdf.TriG {
+		dst = append((self + "#metadata").Append(dst), " {\n"...)
+	}
+	say(self+"#metadata", "http://xmlns.com/foaf/0.1/primaryTopic", self)
+	home, template := f.base+"/fragments", "{?subject,predicate,object}"
+	if f.pinned {
+		home, template = fmt.Sprint(home, "?version=", f.version), "{&subject,predicate,object}"
+	}
+	dataset, search := rdf.IRI(home+"#dataset"), rdf.IRI(home+"#search")
+	say(dataset, vocab.Type, void+"Dataset")
+	say(dataset, vocab.Type, hydra+"Collection")
+	say(dataset, void+"subset", self)
+	say(dataset, hydra+"search", search)
+	say(search, hydra+"template", rdf.Literal(home+template))
+	say(search, hydra+"variableRepresentation", hydra+"ExplicitRepresentation")
+	for _, place := range places {
+		mapping := rdf.IRI(home + "#" + place)
+		say(search, hydra+"mapping", mapping)
+		say(mapping, hydra+"variable", rdf.Literal(place))
+		say(mapping, hydra+"property", rdf.IRI(vocab.RDF+place))
+	}
+	say(self, vocab.Type, hydra+"PartialCollectionView")
+	say(self, "http://purl.org/dc/terms/source", dataset)
+	say(self, void+"triples", integer(total))
+	say(self, hydra+"totalItems", integer(total))
+	say(self, hydra+"itemsPerPage", integer(pageSize))
+	// The links name the version, so that a commit does not shift the pages.
+	say(self, hydra+"first", rdf.IRI(f.address(f.version, 1)))
+	if f.page > 1 {
+		say(self, hydra+"previous", rdf.IRI(f.address(f.version, f.page-1)))
+	}
+	if f.page*pageSize < total {
+		say(self, hydra+"next", rdf.IRI(f.address(f.version, f.page+1)))
+	}
+	if format == rdf.TriG {
+		dst = append(dst, "}\n"...)
+	}
+	return dst
+}

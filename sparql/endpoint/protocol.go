@@ -1,0 +1,156 @@
+package endpoint
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
+	"github.com/ostrichgo/ostrichgo/rdf/turtle"
+	"github.com/ostrichgo/ostrichgo/sparql"
+)
+
+var (
+	solutionOffers = []offer[sparql.Format]{
+		{"application/sparql-results+json", sparql.JSON}, {"application/sparql-results+xml", sparql.XML},
+		{"text/tab-separated-values", sparql.TSV}, {"text/csv", sparql.CSV}, {"application/json", sparql.JSON}, {"application/xml", sparql.XML},
+	}
+	graphOffers = []offer[sparql.Format]{{"text/turtle", sparql.Turtle}, {"application/n-triples", sparql.NTriples}, {"text/plain", sparql.NTriples}}
+)
+
+var errUpdate = refuse(http.StatusBadRequest, "SPARQL Update is not supported: this endpoint is read-only")
+
+// parameters returns those of the URL and of the body.
+func (x *exchange) parameters() (url.Values, error) {
+	values, err := url.ParseQuery(x.URL.RawQuery)
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
+	}
+	if x.Method != http.MethodPost {
+		return values, nil
+	}
+	const percentEncoded = 3
+	body, err := io.ReadAll(http.MaxBytesReader(x.w, x.Body, percentEncoded*sparql.MaxSize))
+	if errors.As(err, new(*http.MaxBytesError)) {
+		return nil, refuse(http.StatusRequestEntityTooLarge, "a query may have at most %d bytes", sparql.MaxSize)
+	} else if err != nil {
+		return nil, refuse(http.StatusBadRequest, "the body could not be read: %w", err)
+	}
+	switch mediaType, details, _ := mime.ParseMediaType(x.Header.Get("Content-Type")); {
+	case details["charset"] != "" && !strings.EqualFold(details["charset"], "utf-8"):
+	case mediaType == "application/sparql-update":
+		return nil, errUpdate
+	case mediaType == "application/sparql-query":
+		values.Add("query", string(body))
+		return values, nil
+	case mediaType == "application/x-www-form-urlencoded":
+		form, err := url.ParseQuery(string(body))
+		if err != nil {
+			return nil, refuse(http.StatusBadRequest, "the form is malformed: %w", err)
+		}
+		for name, more := range form {
+			values[name] = append(values[name], more...)
+		}
+		return values, nil
+	}
+	return nil, refuse(http.StatusUnsupportedMediaType, "send application/sparql-query or application/x-www-form-urlencoded, in UTF-8")
+}
+
+func (x *exchange) sparql() (respond func() error, err error) {
+	values, err := x.parameters()
+	switch {
+	case err != nil:
+		return nil, err
+	case values.Has("update"):
+		return nil, errUpdate
+	case len(values) == 0 && x.Method != http.MethodPost:
+		return x.describeService, nil
+	case len(values["query"]) != 1:
+		return nil, refuse(http.StatusBadRequest, "give the parameter query once")
+	}
+	opts := sparql.Options{At: values.Get("version"), Memory: x.opts.Memory}
+	for name, list := range map[string]*[]rdf.Term{"default-graph-uri": &opts.From, "named-graph-uri": &opts.FromNamed} {
+		for _, graph := range values[name] {
+			if graph != "" { // forms send the field even if it is empty
+				*list = append(*list, rdf.IRI(graph))
+			}
+		}
+		if len(*list) > sparql.MaxParts {
+			return nil, refuse(http.StatusBadRequest, "there may be at most %d of %s", sparql.MaxParts, name)
+		}
+	}
+	return func() error { return x.query(values.Get("query"), opts) }, nil
+}
+
+func (x *exchange) query(text string, opts sparql.Options) error {
+	q, err := sparql.Parse(text, rdf.ReadOptions{Base: x.base + "/sparql"})
+	if errors.Is(err, archive.ErrLimit) {
+		return refusal{http.StatusRequestEntityTooLarge, err}
+	} else if err != nil {
+		return err
+	}
+	offers := solutionOffers
+	if q.Form() == sparql.Construct || q.Form() == sparql.Describe {
+		offers = graphOffers
+	}
+	format, err := negotiate(x, offers)
+	if err != nil {
+		return err
+	}
+	plan, err := q.Plan(x.Context(), x.view, opts)
+	if err != nil || x.Method == http.MethodHead {
+		return err
+	}
+	return plan.Write(x.Context(), &x.response, format)
+}
+
+// describeService lists at most the newest versions as named graphs.
+func (x *exchange) describeService() error {
+	const (
+		sd, formats = "http://www.w3.org/ns/sparql-service-description#", "http://www.w3.org/ns/formats/"
+		mostListed  = 100
+	)
+	format, err := negotiate(x, graphOffers)
+	if err != nil {
+		return err
+	}
+	var triples []rdf.Triple
+	say := func(subject, predicate rdf.Term, objects ...rdf.Term) {
+		for _, object := range objects {
+			triples = append(triples, rdf.Triple{Subject: subject, Predicate: predicate, Object: object})
+		}
+	}
+	service := rdf.IRI(x.base + "/sparql")
+	say(service, vocab.Type, sd+"Service")
+	say(service, sd+"endpoint", service)
+	say(service, sd+"supportedLanguage", sd+"SPARQL10Query", sd+"SPARQL11Query")
+	say(service, sd+"resultFormat", formats+"SPARQL_Results_JSON", formats+"SPARQL_Results_XML", formats+"SPARQL_Results_TSV",
+		formats+"SPARQL_Results_CSV", formats+"Turtle", formats+"N-Triples")
+	say(service, sd+"defaultDataset", "_:dataset")
+	say("_:dataset", vocab.Type, sd+"Dataset")
+	for n := max(x.view.Len()-mostListed, 0); n < x.view.Len(); n++ {
+		version, err := x.view.Version(n)
+		if err != nil {
+			return err
+		}
+		named, graph := rdf.Blank(fmt.Sprint("named", n)), rdf.Blank(fmt.Sprint("graph", n))
+		if n == x.view.Latest() {
+			say("_:dataset", sd+"defaultGraph", graph)
+		}
+		say("_:dataset", sd+"namedGraph", named)
+		say(named, sd+"name", rdf.IRI(fmt.Sprint("version:", n)))
+		say(named, sd+"graph", graph)
+		say(graph, void+"triples", integer(version.Triples))
+	}
+	if format == sparql.NTriples {
+		return ntriples.Write(&x.response, rdf.Triples(triples...))
+	}
+	return turtle.Write(&x.response, rdf.Triples(triples...), turtle.WriteOptions{Prefixes: map[string]string{"sd": sd, "formats": formats, "void": void, "xsd": vocab.XSD}})
+}

@@ -1,0 +1,43 @@
+package sparql_test
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql"
+)
+
+// archiveOf makes a real archive of some dumps.
+func archiveOf(t *testing.T, strategy archive.Strategy, versions ...[]rdf.Triple) *archive.View {
+	a := must.Get(archive.Open(t.TempDir(), archive.Options{Create: true, Strategy: strategy}))(t)
+	batch := must.Get(a.Begin())(t)
+	for _, triples := range versions {
+		must.Get(batch.Append(t.Context(), archive.Dump(rdf.Triples(triples...)), archive.CommitOptions{}))(t)
+	}
+	must.OK(t, batch.Commit(t.Context()))
+	view := must.Get(a.View())(t)
+	t.Cleanup(func() { must.OK(t, errors.Join(view.Close(), a.Close())) })
+	return view
+}
+
+// answer returns the lines of a query's results as TSV, without the heading.
+func answer(t *testing.T, view *archive.View, text string, opts sparql.Options) ([]string, error) {
+	q, err := sparql.Parse(text, rdf.ReadOptions{})
+	if err != nil {
+		return nil, err
+	}
+	p, err := q.Plan(t.Context(), view, opts)
+	if err != nil {
+		return nil, err
+	}
+	var b strings.Builder
+	if err := p.Write(t.Context(), &b, sparql.TSV); err != nil {
+		return nil, err
+	}
+	lines := strings.Split(b.String(), "\n")
+	return lines[1 : len(lines)-1], nil
+}

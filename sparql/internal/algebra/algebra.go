@@ -1,0 +1,176 @@
+// Package algebra is a SPARQL query as section 18 of the specification has it.
+package algebra
+
+import (
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Var is the number of a variable in Query.Names.
+type Var int
+
+// Hidden starts the names of the variables that stand for blank nodes and
+// aggregates. No name in a query can start with it.
+const Hidden = "."
+
+// IsHidden reports whether a variable is one that the query did not name.
+func IsHidden(name string) bool { return strings.HasPrefix(name, Hidden) }
+
+// Node is a term or, if Term is empty, a variable.
+type Node struct {
+	Term rdf.Term
+	Var  Var
+}
+
+// IsVar reports whether n is a variable.
+func (n Node) IsVar() bool { return n.Term == "" }
+
+// Form is a kind of query.
+type Form uint8
+
+// The forms.
+const (
+	Select Form = iota
+	Ask
+	Construct
+	Describe
+)
+
+// Query is a whole query.
+type Query struct {
+	Form Form
+	// Names has the name of each variable.
+	Names           []string
+	Base            string
+	From, FromNamed []rdf.Term
+	Select          *Solutions
+	Template        []Triple // of CONSTRUCT; it may have blank nodes
+	Resources       []Node   // of DESCRIBE
+}
+
+// Op is a graph pattern.
+type Op interface{ isOp() }
+
+// The graph patterns.
+type (
+	// Triple is a triple pattern.
+	Triple [3]Node
+	// Walk is a property path pattern.
+	Walk struct {
+		From, To Node
+		Path     *Path
+	}
+	// Join is the join of its parts. With none it has one empty solution.
+	Join []Op
+	// Union is the solutions of all its parts.
+	Union []Op
+	// LeftJoin is OPTIONAL, with the filters of its group.
+	LeftJoin struct {
+		Left, Right Op
+		Conditions  []*Expr
+	}
+	// Minus is MINUS.
+	Minus struct{ Left, Right Op }
+	// Filter keeps the solutions that meet all conditions.
+	Filter struct {
+		Of         Op
+		Conditions []*Expr
+	}
+	// Extend is BIND.
+	Extend struct {
+		Of Op
+		Binding
+	}
+	// Graph is GRAPH.
+	Graph struct {
+		Name Node
+		Of   Op
+	}
+	// Values is VALUES. An empty term is UNDEF.
+	Values struct {
+		Vars []Var
+		Rows [][]rdf.Term
+	}
+	// Solutions is a SELECT. Its fields apply in their order.
+	Solutions struct {
+		Where      Op
+		Grouped    bool
+		GroupBy    []Binding
+		Aggregates []Aggregate
+		Having     []*Expr
+		Values     *Values // of a grouped query; otherwise they are in Where
+		Bindings   []Binding
+		OrderBy    []Ordering
+		Project    []Var
+		Distinct   bool
+		Offset     int64
+		Limit      int64 // negative for none
+	}
+)
+
+func (Triple) isOp()     {}
+func (*Walk) isOp()      {}
+func (Join) isOp()       {}
+func (Union) isOp()      {}
+func (*LeftJoin) isOp()  {}
+func (*Minus) isOp()     {}
+func (*Filter) isOp()    {}
+func (*Extend) isOp()    {}
+func (*Graph) isOp()     {}
+func (*Values) isOp()    {}
+func (*Solutions) isOp() {}
+
+// Binding gives a variable the value of an expression.
+type Binding struct {
+	Var  Var
+	Expr *Expr
+}
+
+// Ordering is one key of ORDER BY.
+type Ordering struct {
+	Expr       *Expr
+	Descending bool
+}
+
+// Aggregate gives a variable the value of a set function. Expr is nil for COUNT(*).
+type Aggregate struct {
+	Binding
+	Function  string
+	Distinct  bool
+	Separator string
+}
+
+// Expr is a node, an EXISTS, or a function of its arguments. A function is named
+// by its operator, its keyword in upper case, or its IRI.
+type Expr struct {
+	Node
+	Function string
+	Args     []*Expr
+	Pattern  Op
+}
+
+// Exists is the Function of an Expr with a Pattern.
+const Exists = "EXISTS"
+
+// Path is a property path.
+type Path struct {
+	Kind       PathKind
+	Predicates []rdf.Term // one for Link, and those left out for AnyBut
+	Parts      []*Path
+}
+
+// PathKind is a kind of path.
+type PathKind uint8
+
+// The kinds of path.
+const (
+	Link PathKind = iota
+	AnyBut
+	Inverse
+	Sequence
+	Alternative
+	ZeroOrOne
+	ZeroOrMore
+	OneOrMore
+)

@@ -1,0 +1,228 @@
+// Package parser turns the text of a SPARQL 1.1 query into its algebra.
+package parser
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+)
+
+// Limits on a query.
+const (
+	MaxSize    = 1 << 20 // bytes
+	MaxNesting = 256     // brackets within each other
+	MaxParts   = 5000    // patterns, operators and variables
+)
+
+type parser struct {
+	*lex.Lexer
+	query  *algebra.Query
+	vars   map[string]algebra.Var
+	scopes algebra.Scopes
+	parts  int
+
+	blocks   int            // basic graph patterns so far
+	block    int            // the current one
+	labels   map[string]int // the one that each blank node label is in
+	template bool           // blank nodes stay blank nodes
+
+	selecting *algebra.Solutions // takes aggregates, where they are allowed
+}
+
+// Parse parses a query. Malformed text gives a *rdf.SyntaxError.
+func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
+	if len(text) > MaxSize {
+		return nil, fmt.Errorf("a query of %d bytes is %w of %d", len(text), errs.ErrLimit, MaxSize)
+	}
+	p := &parser{
+		Lexer: lex.New(textin.Uncompressed(strings.NewReader(unescapeNames(text))), opts, true), query: new(algebra.Query),
+		vars: map[string]algebra.Var{}, scopes: algebra.Scopes{}, labels: map[string]int{},
+	}
+	p.Base = opts.Base
+	p.hidden() // what failed to parse is variable 0, so there must be one
+	for p.TakeDirective() {
+		continue
+	}
+	p.query.Base = p.Base
+	if p.form(); p.Kind != lex.End {
+		p.Expected("the end of the query")
+	}
+	if p.Err != nil {
+		return nil, p.Err
+	}
+	return p.query, nil
+}
+
+var escape = regexp.MustCompile(`\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|\\)`)
+
+// unescapeNames resolves the \u escapes that SPARQL allows anywhere. Those of
+// other characters than a name's are left for strings and IRIs to resolve.
+func unescapeNames(text string) string {
+	return escape.ReplaceAllStringFunc(text, func(s string) string {
+		if r, n := ntterm.Unescape(s, false); n > 0 && (ntterm.IsNameChar(r) || r == ':') {
+			return string(r)
+		}
+		return s
+	})
+}
+
+func (p *parser) unsupported(what string) {
+	if p.FailAt(p.Token, what+" is not supported"); p.Err != nil {
+		p.Err = unsupportedError{p.Err}
+	}
+}
+
+type unsupportedError struct{ error }
+
+func (e unsupportedError) Unwrap() []error { return []error{e.error, errors.ErrUnsupported} }
+
+// part counts towards MaxParts, which bounds the depth of the algebra and the
+// work of planning.
+func (p *parser) part() {
+	if p.parts++; p.parts > MaxParts {
+		p.FailAt(p.Token, fmt.Sprintf("the query is over the limit of %d patterns, operators and variables", MaxParts))
+	}
+}
+
+func (p *parser) named(name string) algebra.Var {
+	v, ok := p.vars[name]
+	if !ok {
+		v = algebra.Var(len(p.query.Names))
+		p.vars[name], p.query.Names = v, append(p.query.Names, name)
+		p.part()
+	}
+	return v
+}
+
+func (p *parser) hidden() algebra.Var {
+	return p.named(algebra.Hidden + strconv.Itoa(len(p.query.Names)))
+}
+
+func (p *parser) variable() algebra.Var {
+	if p.Kind != lex.Variable {
+		p.Expected("a variable")
+	}
+	defer p.Next()
+	return p.named(p.Text)
+}
+
+func (p *parser) visible(op algebra.Op) (vars []algebra.Var) {
+	for v := range p.scopes.Of(op).Possible.All() {
+		if !algebra.IsHidden(p.query.Names[v]) {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
+func (p *parser) form() {
+	q, s := p.query, &algebra.Solutions{}
+	switch q.Select = s; {
+	case p.IsWord("SELECT"):
+		q.Select = p.selection(true)
+	case p.TakeWord("ASK"):
+		q.Form = algebra.Ask
+		p.datasets()
+		p.where(s)
+	case p.TakeWord("CONSTRUCT"):
+		q.Form = algebra.Construct
+		p.construct(s)
+	case p.TakeWord("DESCRIBE"):
+		q.Form = algebra.Describe
+		p.describe(s)
+	default:
+		for _, word := range strings.Fields("INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH") {
+			if p.IsWord(word) {
+				p.unsupported("SPARQL Update")
+			}
+		}
+		p.Expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
+	}
+}
+
+func (p *parser) datasets() {
+	for p.TakeWord("FROM") {
+		list := &p.query.From
+		if p.TakeWord("NAMED") {
+			list = &p.query.FromNamed
+		}
+		*list = append(*list, p.TakeIRI("the IRI of a graph"))
+		p.part()
+	}
+}
+
+func (p *parser) where(s *algebra.Solutions) {
+	p.TakeWord("WHERE")
+	s.Where = p.group()
+	p.modifiers(s)
+}
+
+func (p *parser) construct(s *algebra.Solutions) {
+	short := !p.Is("{")
+	if short {
+		p.datasets()
+		p.NeedWord("WHERE")
+	}
+	var triples algebra.Join
+	p.template = true
+	p.Need("{")
+	for more := true; more && !p.Is("}"); more = p.Take(".") {
+		p.triples(&triples)
+	}
+	p.Need("}")
+	p.template = false
+	for i, op := range triples {
+		t, _ := op.(algebra.Triple)
+		p.query.Template = append(p.query.Template, t)
+		for j, n := range t {
+			if n.Term.Kind() == rdf.KindBlank {
+				t[j] = algebra.Node{Var: p.named(algebra.Hidden + string(n.Term))}
+			}
+		}
+		triples[i] = t
+	}
+	if short {
+		s.Where = triples
+		p.modifiers(s)
+	} else {
+		p.datasets()
+		p.where(s)
+	}
+	s.Project = slices.Collect(p.scopes.Of(s.Where).Possible.All())
+	for _, key := range s.GroupBy {
+		s.Project = append(s.Project, key.Var)
+	}
+}
+
+func (p *parser) describe(s *algebra.Solutions) {
+	q, all := p.query, p.Take("*")
+	for !all && (q.Resources == nil || p.AtIRI() || p.Kind == lex.Variable) {
+		q.Resources = append(q.Resources, p.nameOrVariable("a variable, an IRI or *"))
+	}
+	if p.datasets(); p.IsWord("WHERE") || p.Is("{") {
+		p.where(s)
+	} else {
+		s.Where = algebra.Join{}
+		p.modifiers(s)
+	}
+	if all {
+		for _, v := range p.visible(s.Where) {
+			q.Resources = append(q.Resources, algebra.Node{Var: v})
+		}
+	}
+	for _, n := range q.Resources {
+		if n.IsVar() {
+			s.Project = append(s.Project, n.Var)
+		}
+	}
+}

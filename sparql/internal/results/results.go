@@ -1,0 +1,75 @@
+// Package results encodes the standard formats of SPARQL results, and a table.
+package results
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Encoder appends either a Boolean, or a Head, rows and an End.
+type Encoder interface {
+	Boolean(dst []byte, b bool) []byte
+	Head(dst []byte, variables []string) []byte
+	Row(dst []byte, row []rdf.Term) []byte
+	End(dst []byte) []byte
+}
+
+// plain has what the formats of lines share.
+type plain struct{}
+
+func (plain) Boolean(dst []byte, b bool) []byte { return append(strconv.AppendBool(dst, b), '\n') }
+func (plain) End(dst []byte) []byte             { return dst }
+
+// TSV has each term as in N-Triples.
+type TSV struct{ plain }
+
+// Head implements Encoder.
+func (t TSV) Head(dst []byte, variables []string) []byte { return t.Row(dst, asVariables(variables)) }
+
+func asVariables(names []string) []rdf.Term {
+	row := make([]rdf.Term, len(names))
+	for i, name := range names {
+		row[i] = rdf.Var(name)
+	}
+	return row
+}
+
+// Row implements Encoder.
+func (TSV) Row(dst []byte, row []rdf.Term) []byte {
+	for i, t := range row {
+		if i > 0 {
+			dst = append(dst, '\t')
+		}
+		if t != "" {
+			dst = t.Append(dst)
+		}
+	}
+	return append(dst, '\n')
+}
+
+// CSV has only the text of each term.
+type CSV struct{ plain }
+
+// Head implements Encoder.
+func (c CSV) Head(dst []byte, variables []string) []byte { return c.Row(dst, asVariables(variables)) }
+
+// Row implements Encoder.
+func (CSV) Row(dst []byte, row []rdf.Term) []byte {
+	for i, t := range row {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		text := t.Value()
+		if t.Kind() == rdf.KindBlank {
+			text = string(t)
+		}
+		// A line with nothing on it would be passed over by readers.
+		if strings.ContainsAny(text, "\",\r\n") || text == "" && len(row) == 1 {
+			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+		}
+		dst = append(dst, text...)
+	}
+	return append(dst, "\r\n"...)
+}

@@ -1,0 +1,186 @@
+package value
+
+import (
+	"cmp"
+
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// The booleans.
+const (
+	True  = `"true"^^<` + vocab.Boolean + ">"
+	False = `"false"^^<` + vocab.Boolean + ">"
+)
+
+// Bool returns the term of a boolean.
+func Bool(b bool) rdf.Term {
+	if b {
+		return True
+	}
+	return False
+}
+
+func parseBool(text string) (b, ok bool) {
+	b = text == "true" || text == "1"
+	return b, b || text == "false" || text == "0"
+}
+
+// Truth returns the effective boolean value: True, False or an error.
+func Truth(t rdf.Term) rdf.Term {
+	if t == True || t == False {
+		return t
+	}
+	datatype := t.Datatype()
+	switch _, _, isNumber := precisionOf(datatype); {
+	case isNumber:
+		var n number
+		return Bool(n.parse(t) && n.truth())
+	case datatype == vocab.Boolean:
+		b, _ := parseBool(t.Value())
+		return Bool(b)
+	case datatype == vocab.String || datatype == vocab.LangString:
+		return Bool(t.Value() != "")
+	}
+	return ""
+}
+
+// class is a kind of value, in the order of ORDER BY.
+type class uint8
+
+const (
+	unbound class = iota
+	blankNode
+	iri
+	aBoolean
+	aNumber
+	aDateTime
+	aDate
+	aString
+	aLangString
+	unknown // a literal of another datatype, or an ill-formed one
+	tripleTerm
+)
+
+// Key is a term with its value worked out, for comparing.
+type Key struct {
+	term   rdf.Term
+	class  class
+	truth  bool
+	number *number
+	moment *moment
+}
+
+// NewKey returns the key of a term.
+func NewKey(t rdf.Term) Key {
+	k := Key{term: t, class: [...]class{unbound, iri, blankNode, unknown, tripleTerm}[t.Kind()]}
+	var ok bool
+	switch datatype := t.Datatype(); datatype {
+	case "":
+	case vocab.String:
+		k.class = aString
+	case vocab.LangString:
+		k.class = aLangString
+	case vocab.Boolean:
+		if k.truth, ok = parseBool(t.Value()); ok {
+			k.class = aBoolean
+		}
+	case vocab.DateTime, vocab.Date:
+		if k.moment = new(moment); k.moment.parse(t) {
+			if k.class = aDateTime; datatype == vocab.Date {
+				k.class = aDate
+			}
+		}
+	default:
+		if k.number = new(number); k.number.parse(t) {
+			k.class = aNumber
+		}
+	}
+	return k
+}
+
+// compareValues orders two keys of one class.
+func compareValues(a, b *Key) int {
+	switch a.class {
+	case aBoolean:
+		return cmp.Compare(Bool(a.truth), Bool(b.truth))
+	case aNumber:
+		x, y := *a.number, *b.number
+		return compareNumbers(&x, &y)
+	case aDateTime, aDate:
+		return a.moment.compare(b.moment, 0)
+	default:
+		return cmp.Compare(a.term.Value(), b.term.Value())
+	}
+}
+
+// Order is the total order of ORDER BY, MIN and MAX.
+func Order(a, b *Key) int {
+	if a.class != b.class || a.term == b.term {
+		return cmp.Compare(a.class, b.class)
+	}
+	if a.class == aNumber && (a.number.precision >= float || b.number.precision >= float) {
+		// Promotion rounds, which would make the order depend on the pairing.
+		x, y := a.number.asDouble(), b.number.asDouble()
+		return cmp.Or(cmp.Compare(x, y), cmp.Compare(max(a.number.precision, decimal), max(b.number.precision, decimal)))
+	}
+	if order := compareValues(a, b); order != 0 || a.class < aLangString {
+		return order
+	}
+	return cmp.Compare(a.term, b.term)
+}
+
+func (n number) asDouble() float64 {
+	n.promote(double)
+	return n.float
+}
+
+// Equal is the operator =.
+func Equal(x, y rdf.Term) rdf.Term {
+	switch {
+	case x == "" || y == "":
+		return ""
+	case x.Kind() != rdf.KindLiteral || y.Kind() != rdf.KindLiteral:
+		return Bool(x == y)
+	}
+	a, b := NewKey(x), NewKey(y)
+	switch {
+	case a.class == aLangString || b.class == aLangString:
+		return Bool(x == y)
+	case a.class == unknown || b.class == unknown:
+		if x == y {
+			return True
+		}
+		return ""
+	case a.class != b.class:
+		return False
+	}
+	return relate(&a, &b, func(order int) bool { return order == 0 })
+}
+
+func relate(a, b *Key, holds func(order int) bool) rdf.Term {
+	switch {
+	case a.class != b.class || a.class < aBoolean || a.class > aString:
+		return ""
+	case a.class == aNumber && (a.number.isNaN() || b.number.isNaN()):
+		return False
+	case a.class == aDate && !a.moment.certain(b.moment):
+		return ""
+	}
+	return Bool(holds(compareValues(a, b)))
+}
+
+func relation(holds func(order int) bool) func(*Env, []rdf.Term) rdf.Term {
+	return func(_ *Env, args []rdf.Term) rdf.Term {
+		a, b := NewKey(args[0]), NewKey(args[1])
+		return relate(&a, &b, holds)
+	}
+}
+
+// Not negates True and False, and leaves an error as it is.
+func Not(t rdf.Term) rdf.Term {
+	if t == "" {
+		return ""
+	}
+	return Bool(t == False)
+}

@@ -1,0 +1,202 @@
+package value
+
+import (
+	cryptorand "crypto/rand"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/cockroachdb/apd/v3"
+
+	resolve "github.com/ostrichgo/ostrichgo/internal/iri"
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Env is what functions know of one run of a query.
+type Env struct {
+	Base string
+	Now  time.Time
+	// Allow reports whether the query may go on, and build a value of a size.
+	Allow func(bytes int) bool
+	// Solution tells solutions apart, for BNODE with an argument.
+	Solution func() string
+
+	regexps map[[2]rdf.Term]*regexp.Regexp
+	salt    string
+	blanks  int
+}
+
+// NewBlank returns a blank node that is in no data set.
+func (env *Env) NewBlank() rdf.Term {
+	env.blanks++
+	return env.blank(fmt.Sprint(env.blanks))
+}
+
+func (env *Env) blank(name string) rdf.Term {
+	if env.salt == "" {
+		env.salt = strings.ToLower(cryptorand.Text()[:12])
+	}
+	return rdf.Blank("q" + env.salt + "n" + name)
+}
+
+// Function is applied to arguments that are all bound and no errors.
+type Function func(env *Env, args []rdf.Term) rdf.Term
+
+type definition struct {
+	least, most int
+	apply       Function // nil if the evaluator does it
+}
+
+const many = math.MaxInt
+
+var functions = map[string]definition{
+	"BOUND": {1, 1, nil}, "IF": {3, 3, nil}, "COALESCE": {0, many, nil},
+
+	"!":  {1, 1, unary(func(t rdf.Term) rdf.Term { return Not(Truth(t)) })},
+	"=":  {2, 2, func(_ *Env, a []rdf.Term) rdf.Term { return Equal(a[0], a[1]) }},
+	"!=": {2, 2, func(_ *Env, a []rdf.Term) rdf.Term { return Not(Equal(a[0], a[1])) }},
+	"<":  {2, 2, relation(func(order int) bool { return order < 0 })},
+	">":  {2, 2, relation(func(order int) bool { return order > 0 })},
+	"<=": {2, 2, relation(func(order int) bool { return order <= 0 })},
+	">=": {2, 2, relation(func(order int) bool { return order >= 0 })},
+	"+":  {1, 2, arithmetic('+', numeric(func(*apd.Decimal) {}, func(f float64) float64 { return f }))},
+	"-":  {1, 2, arithmetic('-', numeric(func(d *apd.Decimal) { d.Neg(d) }, func(f float64) float64 { return -f }))},
+	"*":  {2, 2, arithmetic('*', nil)},
+	"/":  {2, 2, arithmetic('/', nil)},
+
+	"SAMETERM": {2, 2, func(_ *Env, a []rdf.Term) rdf.Term { return Bool(a[0] == a[1]) }},
+	"ISIRI":    {1, 1, is(rdf.KindIRI)}, "ISURI": {1, 1, is(rdf.KindIRI)}, "ISBLANK": {1, 1, is(rdf.KindBlank)}, "ISLITERAL": {1, 1, is(rdf.KindLiteral)},
+	"ISNUMERIC": {1, 1, unary(func(t rdf.Term) rdf.Term { return Bool(new(number).parse(t)) })},
+	"STR":       {1, 1, unary(Str)}, "LANG": {1, 1, unary(lang)}, "DATATYPE": {1, 1, unary(rdf.Term.Datatype)},
+	"IRI": {1, 1, toIRI}, "URI": {1, 1, toIRI}, "BNODE": {0, 1, toBlank}, "STRDT": {2, 2, withDatatype}, "STRLANG": {2, 2, withLanguage},
+	"UUID":    {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.IRI("urn:uuid:" + uuid()) }},
+	"STRUUID": {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.Literal(uuid()) }},
+
+	"STRLEN": {1, 1, ofText(textLength)}, "SUBSTR": {2, 3, substring}, "UCASE": {1, 1, ofText(upperCase)}, "LCASE": {1, 1, ofText(lowerCase)},
+	"STRSTARTS": {2, 2, textTest(strings.HasPrefix)}, "STRENDS": {2, 2, textTest(strings.HasSuffix)}, "CONTAINS": {2, 2, textTest(strings.Contains)},
+	"STRBEFORE": {2, 2, textPart(false)}, "STRAFTER": {2, 2, textPart(true)}, "ENCODE_FOR_URI": {1, 1, ofText(encodeForURI)},
+	"CONCAT": {0, many, concat}, "LANGMATCHES": {2, 2, languageMatches}, "REGEX": {2, 3, matches}, "REPLACE": {3, 4, replace},
+	"MD5": {1, 1, digest("MD5")}, "SHA1": {1, 1, digest("SHA1")}, "SHA256": {1, 1, digest("SHA256")}, "SHA384": {1, 1, digest("SHA384")}, "SHA512": {1, 1, digest("SHA512")},
+
+	"ABS":   {1, 1, numeric(func(d *apd.Decimal) { d.Abs(d) }, math.Abs)},
+	"ROUND": {1, 1, whole(round, roundFloat)}, "CEIL": {1, 1, whole(ceil, math.Ceil)}, "FLOOR": {1, 1, whole(floor, math.Floor)},
+	"RAND": {0, 0, func(*Env, []rdf.Term) rdf.Term { return (&number{precision: double, float: rand.Float64()}).term() }},
+
+	"NOW": {0, 0, func(env *Env, _ []rdf.Term) rdf.Term {
+		return rdf.TypedLiteral(env.Now.UTC().Format(time.RFC3339Nano), vocab.DateTime)
+	}},
+	"YEAR": {1, 1, field(time.Time.Year)}, "MONTH": {1, 1, field(time.Time.Month)}, "DAY": {1, 1, field(time.Time.Day)},
+	"HOURS": {1, 1, field(time.Time.Hour)}, "MINUTES": {1, 1, field(time.Time.Minute)}, "SECONDS": {1, 1, ofMoment((*moment).seconds)},
+	"TIMEZONE": {1, 1, ofMoment((*moment).timezone)}, "TZ": {1, 1, ofMoment(func(m *moment) rdf.Term { return rdf.Literal(m.zone) })},
+
+	string(vocab.String): {1, 1, toString}, string(vocab.Boolean): {1, 1, toBoolean},
+	string(vocab.DateTime): {1, 1, toMoment(vocab.DateTime)}, string(vocab.Date): {1, 1, toMoment(vocab.Date)},
+}
+
+// Arity returns how many arguments a built-in function takes.
+func Arity(name string) (least, most int, known bool) {
+	d, known := functions[name]
+	return d.least, d.most, known
+}
+
+// Lookup returns the function of a name for so many arguments, or nil.
+func Lookup(name string, args int) Function {
+	if _, _, ok := precisionOf(rdf.Term(name)); ok && args == 1 {
+		return toNumber(rdf.Term(name))
+	}
+	if d := functions[name]; d.least <= args && args <= d.most {
+		return d.apply
+	}
+	return nil
+}
+
+// Volatile reports whether a function may give another result for the same arguments.
+func Volatile(name string) bool {
+	return name == "RAND" || name == "BNODE" || name == "UUID" || name == "STRUUID"
+}
+
+func unary(f func(rdf.Term) rdf.Term) Function {
+	return func(_ *Env, args []rdf.Term) rdf.Term { return f(args[0]) }
+}
+
+func is(kind rdf.Kind) Function {
+	return unary(func(t rdf.Term) rdf.Term { return Bool(t.Kind() == kind) })
+}
+
+func arithmetic(operator byte, sign Function) Function {
+	return func(env *Env, args []rdf.Term) rdf.Term {
+		if len(args) == 1 {
+			return sign(env, args)
+		}
+		return Arithmetic(operator, args[0], args[1])
+	}
+}
+
+// Str is the function STR.
+func Str(t rdf.Term) rdf.Term {
+	if t.Kind() != rdf.KindIRI && t.Kind() != rdf.KindLiteral {
+		return ""
+	}
+	return rdf.Literal(t.Value())
+}
+
+func lang(t rdf.Term) rdf.Term {
+	if t.Kind() != rdf.KindLiteral {
+		return ""
+	}
+	return rdf.Literal(t.Language())
+}
+
+func valid(t rdf.Term) rdf.Term {
+	if t.Validate() != nil {
+		return ""
+	}
+	return t
+}
+
+func toIRI(env *Env, args []rdf.Term) rdf.Term {
+	switch t := args[0]; {
+	case t.Kind() == rdf.KindIRI:
+		return t
+	case !isSimple(t):
+		return ""
+	case env.Base != "":
+		return valid(rdf.IRI(resolve.Resolve(env.Base, t.Value())))
+	default:
+		return valid(rdf.IRI(t.Value()))
+	}
+}
+
+func toBlank(env *Env, args []rdf.Term) rdf.Term {
+	if len(args) == 0 {
+		return env.NewBlank()
+	}
+	if !isSimple(args[0]) {
+		return ""
+	}
+	return env.blank(digest("SHA256")(env, []rdf.Term{rdf.Literal(env.Solution() + " " + args[0].Value())}).Value()[:24])
+}
+
+func withDatatype(_ *Env, args []rdf.Term) rdf.Term {
+	if !isSimple(args[0]) || args[1].Kind() != rdf.KindIRI {
+		return ""
+	}
+	return rdf.TypedLiteral(args[0].Value(), args[1])
+}
+
+func withLanguage(_ *Env, args []rdf.Term) rdf.Term {
+	if !isSimple(args[0]) || !isSimple(args[1]) || args[1].Value() == "" {
+		return ""
+	}
+	return valid(rdf.LangLiteral(args[0].Value(), args[1].Value()))
+}
+
+// uuid returns one of version 4.
+func uuid() string {
+	high, low := rand.Uint64()&^0xF000|0x4000, rand.Uint64()>>2|1<<63
+	return fmt.Sprintf("%08x-%04x-%04x-%04x-%012x", high>>32, high>>16&0xFFFF, high&0xFFFF, low>>48, low&(1<<48-1))
+}

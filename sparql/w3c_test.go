@@ -1,0 +1,263 @@
+package sparql_test
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"math/big"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/internal/w3c"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql"
+)
+
+const (
+	qt   = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
+	rs   = "http://www.w3.org/2001/sw/DataAccess/tests/result-set#"
+	dawg = "http://www.w3.org/2001/sw/DataAccess/tests/test-dawg#"
+)
+
+// TestW3C runs every query test of SPARQL 1.0 and 1.1, approved or not, and those
+// of the result formats. RDF 1.1 overrules none in this edition of the suites.
+func TestW3C(t *testing.T) {
+	all, approved := 0, 0
+	for _, manifest := range []rdf.Term{"sparql10/manifest.ttl", "sparql11/manifest-sparql11-query.ttl", "sparql11/manifest-sparql11-results.ttl"} {
+		for _, test := range w3c.Tests(t, w3c.Base+"sparql/"+manifest) {
+			if all++; test.One(test.ID, dawg+"approval") == dawg+"Approved" {
+				approved++
+			}
+			t.Run(test.Name, func(t *testing.T) { must.OK(t, runW3C(t, test)) })
+		}
+	}
+	must.Equal(t, [2]int{all, approved}, [2]int{820, 714})
+}
+
+func content(t *testing.T, iri rdf.Term) []byte { return must.Get(os.ReadFile(w3c.Path(t, iri)))(t) }
+
+func runW3C(t *testing.T, test w3c.Test) error {
+	action := test.One(test.ID, w3c.MF+"action")
+	source := cmp.Or(test.One(action, qt+"query"), action)
+	q, err := sparql.Parse(string(content(t, source)), rdf.ReadOptions{Base: string(source)})
+	if strings.HasPrefix(test.Type, "Negative") {
+		if !errors.As(err, new(*rdf.SyntaxError)) {
+			return fmt.Errorf("want a syntax error, got %v", err) //nolint:errorlint // it may be nil
+		}
+		return nil
+	}
+	if err != nil || strings.HasPrefix(test.Type, "Positive") {
+		return err
+	}
+	view, graphs := loadDataset(t, test, action, source)
+	for _, unoptimized := range []bool{false, true} {
+		p := must.Get(q.Plan(t.Context(), view, sparql.Options{At: "0", Graphs: graphs, Unoptimized: unoptimized}))(t)
+		if err := checkResults(t, test, p, bytes.Contains(bytes.ToUpper(content(t, source)), []byte("ORDER BY"))); err != nil {
+			return fmt.Errorf("%w\n%s", err, p.Explain())
+		}
+	}
+	return nil
+}
+
+// loadDataset makes the default graph version 0, and each named graph a later one.
+func loadDataset(t *testing.T, test w3c.Test, action, source rdf.Term) (*archive.View, map[rdf.Term]int) {
+	load := func(files ...rdf.Term) (triples []rdf.Triple) {
+		for _, file := range files {
+			for _, triple := range w3c.Load(t, file) {
+				for _, term := range []*rdf.Term{&triple.Subject, &triple.Object} {
+					if term.Kind() == rdf.KindBlank { // each file has its own
+						*term += rdf.Term(fmt.Sprintf("-%x", path.Base(string(file))))
+					}
+				}
+				triples = append(triples, triple)
+			}
+		}
+		return triples
+	}
+	names := test.All(action, qt+"graphData")
+	for l := lex.New(bytes.NewReader(content(t, source)), rdf.ReadOptions{Base: string(source)}, true); l.Kind != lex.End; {
+		if l.TakeWord("FROM") {
+			l.TakeWord("NAMED")
+			names = append(names, l.TakeIRI(""))
+		} else if !l.TakeDirective() {
+			l.Next()
+		}
+	}
+	versions, graphs := [][]rdf.Triple{load(test.All(action, qt+"data")...)}, map[rdf.Term]int{}
+	for _, name := range names {
+		graphs[name], versions = len(versions), append(versions, load(name))
+	}
+	return archiveOf(t, nil, versions...), graphs
+}
+
+// solutions is a result in any format.
+type solutions struct {
+	boolean string
+	rows    []map[string]rdf.Term
+}
+
+func checkResults(t *testing.T, test w3c.Test, p *sparql.Plan, ordered bool) error {
+	expected := test.One(test.ID, w3c.MF+"result")
+	written := func(format sparql.Format) []byte {
+		var b bytes.Buffer
+		must.OK(t, p.Write(t.Context(), &b, format))
+		return b.Bytes()
+	}
+	var got, want solutions
+	switch extension := path.Ext(string(expected)); {
+	case p.Form() == sparql.Construct || p.Form() == sparql.Describe:
+		return compare(tripleRows(must.All(t, p.Triples(t.Context()))), tripleRows(w3c.Load(t, expected)), false)
+	case extension == ".csv" || extension == ".tsv":
+		return compare(textRows(written(sparql.Format(extension[1:])), extension), textRows(content(t, expected), extension), ordered)
+	case extension == ".srj":
+		got, want = readJSON(t, written(sparql.JSON)), readJSON(t, content(t, expected))
+	case extension == ".srx":
+		got, want = readXML(t, written(sparql.XML)), readXML(t, content(t, expected))
+	default:
+		got, want = readJSON(t, written(sparql.JSON)), readResultSet(w3c.Load(t, expected))
+	}
+	if got.boolean != want.boolean {
+		return fmt.Errorf("got %q, want %q", got.boolean, want.boolean)
+	}
+	var tables [2][][]rdf.Term
+	for i, s := range []solutions{got, want} {
+		for _, bindings := range s.rows {
+			var row []rdf.Term
+			for _, name := range p.Variables() {
+				row = append(row, bindings[name])
+				delete(bindings, name)
+			}
+			if tables[i] = append(tables[i], row); len(bindings) > 0 {
+				return fmt.Errorf("%v are not among the variables", bindings)
+			}
+		}
+		if test.One(test.ID, w3c.MF+"resultCardinality") != "" { // REDUCED may drop any duplicates
+			slices.SortFunc(tables[i], slices.Compare)
+			tables[i] = slices.CompactFunc(tables[i], slices.Equal)
+		}
+	}
+	return compare(tables[0], tables[1], ordered)
+}
+
+// compare falls back on comparing numbers of one datatype by value, since the
+// suites write the results of arithmetic in no one form.
+func compare(got, want [][]rdf.Term, ordered bool) error {
+	if w3c.Isomorphic(got, want, ordered) {
+		return nil
+	}
+	for _, row := range slices.Concat(got, want) {
+		for i, term := range row {
+			if n, ok := new(big.Rat).SetString(term.Value()); ok && slices.Contains([]rdf.Term{vocab.Decimal, vocab.Float, vocab.Double}, term.Datatype()) {
+				row[i] = rdf.TypedLiteral(n.String(), term.Datatype())
+			}
+		}
+	}
+	if w3c.Isomorphic(got, want, ordered) {
+		return nil
+	}
+	return fmt.Errorf("got  %v\nwant %v", got, want)
+}
+
+func tripleRows(triples []rdf.Triple) (rows [][]rdf.Term) {
+	for _, t := range triples {
+		rows = append(rows, []rdf.Term{t.Subject, t.Predicate, t.Object})
+	}
+	return rows
+}
+
+func textRows(text []byte, extension string) (rows [][]rdf.Term) {
+	for line := range strings.Lines(string(text)) {
+		var row []rdf.Term
+		for cell := range strings.SplitSeq(strings.TrimRight(line, "\r\n"), map[string]string{".csv": ",", ".tsv": "\t"}[extension]) {
+			if bare, n := lex.BareLiteral(cell); n == len(cell) && extension == ".tsv" {
+				cell = string(bare)
+			}
+			row = append(row, rdf.Term(cell))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+type encodedTerm struct {
+	Type     string `json:"type"`
+	XMLName  xml.Name
+	Value    string `json:"value" xml:",chardata"`
+	Language string `json:"xml:lang" xml:"lang,attr"`
+	Datatype string `json:"datatype" xml:"datatype,attr"`
+}
+
+func (e encodedTerm) term() rdf.Term {
+	switch kind := e.Type + e.XMLName.Local; {
+	case kind == "uri":
+		return rdf.IRI(e.Value)
+	case kind == "bnode":
+		return rdf.Blank(e.Value)
+	case e.Datatype != "":
+		return rdf.TypedLiteral(e.Value, rdf.Term(e.Datatype))
+	}
+	return rdf.LangLiteral(e.Value, e.Language)
+}
+
+func readJSON(t *testing.T, text []byte) (s solutions) {
+	var document struct {
+		Boolean json.RawMessage
+		Results struct{ Bindings []map[string]encodedTerm }
+	}
+	must.OK(t, json.Unmarshal(text, &document))
+	for _, bindings := range document.Results.Bindings {
+		s.rows = append(s.rows, map[string]rdf.Term{})
+		for name, e := range bindings {
+			s.rows[len(s.rows)-1][name] = e.term()
+		}
+	}
+	s.boolean = string(document.Boolean)
+	return s
+}
+
+func readXML(t *testing.T, text []byte) (s solutions) {
+	var document struct {
+		Boolean string `xml:"boolean"`
+		Results []struct {
+			Bindings []struct {
+				Name string      `xml:"name,attr"`
+				Term encodedTerm `xml:",any"`
+			} `xml:"binding"`
+		} `xml:"results>result"`
+	}
+	must.OK(t, xml.Unmarshal(text, &document))
+	for _, result := range document.Results {
+		s.rows = append(s.rows, map[string]rdf.Term{})
+		for _, b := range result.Bindings {
+			s.rows[len(s.rows)-1][b.Name] = b.Term.term()
+		}
+	}
+	s.boolean = strings.TrimSpace(document.Boolean)
+	return s
+}
+
+func readResultSet(g w3c.Graph) (s solutions) {
+	all := g.All("", rs+"solution")
+	slices.SortStableFunc(all, func(a, b rdf.Term) int {
+		x, y := g.One(a, rs+"index").Value(), g.One(b, rs+"index").Value()
+		return cmp.Or(len(x)-len(y), cmp.Compare(x, y))
+	})
+	for _, solution := range all {
+		s.rows = append(s.rows, map[string]rdf.Term{})
+		for _, b := range g.All(solution, rs+"binding") {
+			s.rows[len(s.rows)-1][g.One(b, rs+"variable").Value()] = g.One(b, rs+"value")
+		}
+	}
+	s.boolean = g.One("", rs+"boolean").Value()
+	return s
+}
