@@ -42,7 +42,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	parsedFlag(cmd, &opts.Commit.Time, archive.ParseTime, "time", "TIME", "the date or RFC 3339 time of each new version (default now)")
 	flags.BoolVar(&opts.Commit.Strict, "strict", false, "refuse to add a present triple or delete an absent one")
 	skip := flags.Bool("skip-invalid", false, "skip the bad lines of line-based formats, and report them")
-	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", formatNames()...)
+	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", names(rdf.Formats())...)
 	flags.StringVar(&opts.Base, "base", "", "the `IRI` that relative ones are resolved against")
 	flags.StringVar(&opts.Graph, "graph", "", "which `GRAPH` to take from quads: an IRI, default or union")
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
@@ -70,13 +70,6 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		return archive.Ingest(ctx, args[0], open, args[1:], opts)
 	})
 	return cmd
-}
-
-func formatNames() (names []string) {
-	for _, f := range rdf.Formats() {
-		names = append(names, string(f))
-	}
-	return names
 }
 
 // ingestReport tells of each version and skipped line, until there are too many.

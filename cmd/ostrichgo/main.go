@@ -96,6 +96,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
+		sparqlCommand(), serveCommand(),
 		verifyCommand(), backupCommand(), compatCommand(),
 	)
 	return root

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql"
+)
+
+func sparqlCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sparql ARCHIVE [QUERY]",
+		Short: "Run a SPARQL 1.1 query across versions",
+		Long: `Run a SPARQL 1.1 query, given as an argument, with --file, or on standard input.
+
+The default graph is the latest version, or the one that --at names. These graphs
+can be named too:
+
+  <version:3>, <version:TAG>, <version:DATE>   a version
+  <added:3..5>, <deleted:3..5>                 the halves of a diff
+  GRAPH ?v                                     each numbered version`,
+		Example: `  ostrichgo sparql people 'SELECT ?v (COUNT(*) AS ?n) { GRAPH ?v { ?s ?p ?o } } GROUP BY ?v'
+  ostrichgo sparql people --file report.rq --at spring --format csv`,
+		Args: argCounts(1, 2),
+	}
+	opts, read := sparql.Options{Warn: warn}, rdf.ReadOptions{Warn: warn}
+	var format sparql.Format
+	file := cmd.Flags().StringP("file", "f", "", "read the query from a `FILE`")
+	explain := cmd.Flags().Bool("explain", false, "print the plan instead of the results")
+	cmd.Flags().StringVar(&read.Base, "base", "", "the `IRI` that relative ones are resolved against")
+	atFlag(cmd, &opts.At)
+	parsedFlag(cmd, &format, sparql.ParseFormat, "format", "F",
+		"table, tsv, csv, json or xml (default a table on a terminal, else tsv); for graphs also ntriples (their default) or turtle", names(sparql.Formats())...)
+	parsedFlag(cmd, &opts.Memory, parseSize, "memory", "SIZE", "memory for sorting, grouping and joining (default 1GiB)")
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		text, err := queryText(args[1:], *file)
+		if err != nil {
+			return err
+		}
+		read.Name = *file
+		q, err := sparql.Parse(text, read)
+		if err != nil {
+			return err
+		}
+		if format, err = formatFor(q, format); err != nil {
+			return err
+		}
+		return printFrom(args[0], func(out *bufio.Writer, view *archive.View) error {
+			plan, err := q.Plan(ctx, view, opts)
+			switch {
+			case err != nil:
+				return err
+			case *explain:
+				_, err = out.WriteString(plan.Explain())
+				return err
+			}
+			return plan.Write(ctx, out, format)
+		})
+	})
+	return cmd
+}
+
+func queryText(args []string, file string) (string, error) {
+	source := io.Reader(os.Stdin)
+	switch {
+	case len(args) > 0 && file != "":
+		return "", usagef("give the query as an argument or with --file, but not both")
+	case len(args) > 0 && args[0] != "-":
+		return args[0], nil
+	case file != "" && file != "-":
+		f, err := os.Open(file)
+		if err != nil {
+			return "", err
+		}
+		defer f.Close()
+		source = f
+	case len(args) == 0 && file == "" && isTerminal(os.Stdin):
+		return "", usagef("give a query: as an argument, with --file, or on standard input")
+	}
+	text, err := io.ReadAll(io.LimitReader(source, sparql.MaxSize+1))
+	if len(text) == 0 && err == nil {
+		err = usagef("the query is empty")
+	}
+	return string(text), err
+}
+
+func formatFor(q *sparql.Query, chosen sparql.Format) (sparql.Format, error) {
+	switch isGraph := q.Form() == sparql.Construct || q.Form() == sparql.Describe; {
+	case !isGraph && (chosen == sparql.NTriples || chosen == sparql.Turtle):
+		return "", usagef("only CONSTRUCT and DESCRIBE can be written as %s", chosen)
+	case chosen != "":
+		return chosen, nil
+	case isGraph:
+		return sparql.NTriples, nil
+	case isTerminal(os.Stdout):
+		return sparql.Table, nil
+	}
+	return sparql.TSV, nil
+}
