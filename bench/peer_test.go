@@ -58,7 +58,7 @@ func BenchmarkPeer(b *testing.B) {
 				theirs := figures{"ingest-s": run(b, dir, peer, "ingest", name, parameter, h.dir, "1", strconv.Itoa(h.versions)).took.Seconds()}
 				theirs["disk-MB"] = allocated(b, dir)
 				theirs.addQueries(b, run(b, dir, peer, "query", queries, "1").stdout)
-				b.Logf("peer, %s: %.5v", strategy, theirs)
+				b.Logf("peer, %s: %v", strategy, theirs)
 				for figure, value := range theirs {
 					if old, ok := best[figure]; !ok || value < old {
 						best[figure] = value
@@ -66,7 +66,7 @@ func BenchmarkPeer(b *testing.B) {
 				}
 			}
 			ours := ourFigures(b, h, queries)
-			b.Logf("ostrichgo: %.5v", ours)
+			b.Logf("ostrichgo: %v", ours)
 			for figure, value := range best {
 				name, _, _ := strings.Cut(figure, "-")
 				b.ReportMetric(value/ours[figure], name+"-ratio")
