@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
@@ -33,37 +34,60 @@ type Options struct {
 // Archive is an open archive. It is safe for concurrent use.
 type Archive struct {
 	store    *store.Store
+	frozen   *frozenFile // instead of the store
 	strategy Strategy
 	turn     sync.Mutex // makes single commits wait for each other
 }
 
-// Open opens the archive at a path. It takes the same time for any size.
+// Open opens the archive in a folder, or a frozen file for reading. It takes the
+// same time for any size.
 func Open(path string, opts Options) (*Archive, error) {
 	if err := checkStrategy(opts.Strategy); err != nil {
 		return nil, err
 	}
 	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
-	if err != nil {
+	if errors.Is(err, ErrNotArchive) && backend.IsFrozen(opts.FS, path) {
+		f, err := openFrozen(path, opts)
+		if err != nil {
+			return nil, err
+		}
+		return &Archive{frozen: f}, nil
+	} else if err != nil {
 		return nil, err
 	}
 	return &Archive{store: s, strategy: opts.Strategy}, nil
 }
 
 // Close closes the archive. Views and a Batch stay usable until they are closed.
-func (a *Archive) Close() error { return a.store.Close() }
+func (a *Archive) Close() error {
+	if a.frozen != nil {
+		return a.frozen.users.Close()
+	}
+	return a.store.Close()
+}
 
 // Abandon is Close, but it also removes the archive if this handle created it
 // and no version has been committed.
-func (a *Archive) Abandon() error { return a.store.Abandon() }
+func (a *Archive) Abandon() error {
+	if a.frozen != nil {
+		return a.Close()
+	}
+	return a.store.Abandon()
+}
 
 // View returns the history as it is now, with whatever any process has
 // committed. Later commits do not change it; call View again to see them.
 func (a *Archive) View() (*View, error) {
+	if a.frozen != nil {
+		return a.frozen.view()
+	}
 	r, err := a.store.Reader()
 	if err != nil {
 		return nil, err
 	}
-	return newView(r), nil
+	v := &View{history: r, backup: r.Backup}
+	v.users.Free = r.Close
+	return v, nil
 }
 
 // update runs change in a batch of its own.
@@ -108,6 +132,9 @@ func (a *Archive) Untag(ctx context.Context, name string) error {
 // their paths. It can rebuild every index, and every HDT file but the one that
 // the archive's terms start from.
 func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
+	if a.frozen != nil {
+		return nil, a.frozen.refusal()
+	}
 	a.turn.Lock()
 	defer a.turn.Unlock()
 	return a.store.Repair(ctx)

@@ -49,6 +49,9 @@ type Batch struct {
 // Begin starts a batch. End it with Commit or Close. While it is open, other
 // changes to the archive fail with ErrLocked.
 func (a *Archive) Begin() (*Batch, error) {
+	if a.frozen != nil {
+		return nil, a.frozen.refusal()
+	}
 	w, err := a.store.Writer()
 	if err != nil {
 		return nil, err

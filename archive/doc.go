@@ -16,6 +16,9 @@
 // the writer from reusing the pages that it can see. Results are copies, and
 // stay valid after everything is closed.
 //
+// [Archive.Compact] rewrites an archive, in another [Layout] if asked, and
+// [View.Freeze] writes the whole history as one read-only file that [Open] reads.
+//
 // The order of a query's results is fixed, and later commits only append to it,
 // so paging by offset is safe. Only compaction changes the order, and the IDs.
 package archive

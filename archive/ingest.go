@@ -41,6 +41,11 @@ type IngestOptions struct {
 	// then left out.
 	Skip func(*rdf.SyntaxError)
 
+	// Layout, if Bidirectional, is the layout that the archive ends in. A new one
+	// whose inputs are all dumps in files, with no Strategy or with Never, is read
+	// out of order from the middle version. Any other is compacted at the end.
+	Layout Layout
+
 	// SyncEvery is how long versions may wait for a sync, which bounds the work
 	// that a crash loses. The default is five seconds.
 	SyncEvery time.Duration
@@ -54,7 +59,7 @@ type IngestOptions struct {
 	Committed func(name string, r Result)
 }
 
-// Validate checks the format, the base, the encoding and the graph.
+// Validate checks the format, the base, the encoding, the graph and the layout.
 func (o IngestOptions) Validate() error {
 	if o.Format != "" && !slices.Contains(rdf.Formats(), o.Format) {
 		return fmt.Errorf("unknown format %q: use one of %v", o.Format, rdf.Formats())
@@ -62,7 +67,14 @@ func (o IngestOptions) Validate() error {
 	if err := rdf.IRI(cmp.Or(o.Base, iri.DefaultBase)).Validate(); err != nil {
 		return fmt.Errorf("the base: %w", err)
 	}
-	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph))
+	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph), o.Layout.check())
+}
+
+func (o IngestOptions) input() input.Options {
+	return input.Options{
+		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Relabel: o.RelabelBlankNodes,
+		Stdin: o.Stdin, Warn: o.Warn, Skip: o.Skip, Progress: o.Progress,
+	}
 }
 
 // Ingest opens or creates the archive at a path, calls its Ingest, and closes it.
@@ -85,7 +97,8 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 
 // Ingest appends the versions in files and folders, in the order given. A dump is
 // one version, an RDF Patch is one for each transaction or else one, and a BEAR
-// or OSTRICH folder is its whole history.
+// or OSTRICH folder is its whole history. So is a frozen file, with its log and
+// tags; it must be the only input, and the archive must have no versions.
 //
 // Many versions share one sync. If an input is bad, the whole versions before it
 // are committed and nothing of its own. If writing fails or ctx ends, the versions
@@ -128,18 +141,30 @@ type namedResult struct {
 func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptions) error {
 	a.turn.Lock()
 	defer a.turn.Unlock()
+	if plan.Frozen != "" {
+		return a.ingestFrozen(ctx, plan.Frozen, opts)
+	}
 	in := ingestion{Archive: a, opts: opts}
 	if err := in.begin(); err != nil {
 		return err
 	}
 	defer func() { _ = in.batch.Close() }() // only a batch that failed is still open
-	if _, err := in.batch.check(opts.Commit, in.batch.Len()); err != nil {
-		return err
+	_, err := in.batch.check(opts.Commit, in.batch.Len())
+	rest := plan
+	if err == nil && opts.Layout == Bidirectional {
+		rest, err = in.fromMiddle(ctx, plan)
 	}
-	feed := input.Start(plan, input.Options{
-		Format: opts.Format, Base: opts.Base, Encoding: opts.Encoding, Graph: opts.Graph, Relabel: opts.RelabelBlankNodes,
-		Stdin: opts.Stdin, Warn: opts.Warn, Skip: opts.Skip, Progress: opts.Progress,
-	})
+	if err == nil {
+		err = in.inOrder(ctx, rest)
+	}
+	if err == nil && opts.Layout == Bidirectional && rest == plan {
+		err = a.compact(ctx, CompactOptions{Layout: Bidirectional})
+	}
+	return err
+}
+
+func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
+	feed := input.Start(plan, in.opts.input())
 	defer feed.Stop()
 	err := in.run(ctx, feed)
 	if err != nil && (in.batch.Err() != nil || len(in.waiting) == 0) {

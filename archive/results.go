@@ -81,13 +81,14 @@ func (v *View) ParseTerm(text string) (rdf.Term, error) {
 }
 
 // At selects the triples of a version that match a pattern: a VM query. Counts
-// and offsets take logarithmic time, unless the pattern names a variable twice.
+// and offsets take logarithmic time, unless the pattern names a variable twice
+// or the view is of a frozen file.
 func (v *View) At(version int, pattern rdf.Pattern) Query[rdf.Triple] {
 	return Query[rdf.Triple]{request{view: v, kind: backend.At, from: version, to: version, terms: pattern}, decodeTriples}
 }
 
 // Diff selects the changes that turn one version into another, earlier or
-// later: a DM query. It costs what the changes between the two cost.
+// later: a DM query. In a folder it costs what the changes between the two cost.
 func (v *View) Diff(from, to int, pattern rdf.Pattern) Query[rdf.Change] {
 	return Query[rdf.Change]{request{view: v, kind: backend.Diff, from: from, to: to, terms: pattern}, decodeChanges}
 }

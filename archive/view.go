@@ -18,16 +18,11 @@ import (
 // caches the terms that it decodes, so reuse one for many queries.
 type View struct {
 	history backend.History
+	backup  func(ctx context.Context, path string) error
 	users   refs.Count
 
 	mu   sync.Mutex
 	idle []*session
-}
-
-func newView(h backend.History) *View {
-	v := &View{history: h}
-	v.users.Free = h.Close
-	return v
 }
 
 // Close ends the use of v. Queries that are running finish first.
@@ -52,9 +47,10 @@ func (v *View) Verify(ctx context.Context) error {
 }
 
 // Backup copies the history as v sees it to a new or empty folder, and checks
-// every checksum on the way. A writer may run meanwhile. The copy is an archive.
+// every checksum on the way. A writer may run meanwhile. The copy is an archive
+// that can be committed to, even if v is of a frozen file.
 func (v *View) Backup(ctx context.Context, path string) error {
-	return v.hold(func() error { return v.history.Backup(ctx, path) })
+	return v.hold(func() error { return v.backup(ctx, path) })
 }
 
 var errViewClosed = fmt.Errorf("the view is %w", ErrClosed)

@@ -90,7 +90,7 @@ func (w *Writer) Holds(kind Kind, triple Key) (bool, error) {
 // their Event at the new step. Every one must be a real change.
 func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream) error {
 	if w.chain.steps == MaxSteps {
-		return fmt.Errorf("the number of versions is %w of %d", errs.ErrLimit, MaxSteps)
+		return errTooManySteps
 	}
 	large := count > int64(w.limit/4)
 	if large || len(w.pending)+int(count) > w.limit {
@@ -107,6 +107,23 @@ func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream)
 		return nil
 	})
 }
+
+// Load adds many steps at once, with count changes in all, as one segment. Each
+// call of changes must stream them anew, in any order of triples but oldest first.
+func (w *Writer) Load(ctx context.Context, steps uint32, count int64, changes func() Stream) error {
+	if steps > MaxSteps-w.chain.steps {
+		return errTooManySteps
+	}
+	if _, err := w.Flush(ctx); err != nil {
+		return err
+	}
+	if w.chain.steps += steps; count == 0 {
+		return nil
+	}
+	return w.addSegment(ctx, window{w.chain.steps - steps, w.chain.steps}, count, false, changes)
+}
+
+var errTooManySteps = fmt.Errorf("the number of versions is %w of %d", errs.ErrLimit, MaxSteps)
 
 // Flush writes out the steps in memory, and returns a chain that a Scanner can
 // read until the Writer is next used.

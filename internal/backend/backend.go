@@ -31,8 +31,8 @@ type History interface {
 	// Warnings reports damage that was worked around.
 	Warnings() []error
 	Verify(ctx context.Context) error
-	// Backup copies this state to a path that is not in use.
-	Backup(ctx context.Context, path string) error
+	// Strategy returns the snapshot strategy that is remembered, or "".
+	Strategy() string
 	Close() error
 }
 

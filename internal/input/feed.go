@@ -22,6 +22,18 @@ type Options struct {
 	Progress              func(name string, read, total int64)
 }
 
+// Deferring returns options that add the calls of Warn and Skip to a list instead.
+func (o Options) Deferring(calls *[]func()) Options {
+	deferred := o
+	if o.Warn != nil {
+		deferred.Warn = func(message string) { *calls = append(*calls, func() { o.Warn(message) }) }
+	}
+	if o.Skip != nil {
+		deferred.Skip = func(line *rdf.SyntaxError) { *calls = append(*calls, func() { o.Skip(line) }) }
+	}
+	return deferred
+}
+
 // Version is one version of the input. Changes must be read to its end, or to
 // an error, before the next version is asked for.
 type Version struct {

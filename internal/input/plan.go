@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
 )
 
 // StdinPath stands for standard input.
@@ -19,7 +21,8 @@ const StdinPath = "-"
 type Plan struct {
 	Steps    []Step
 	Warnings []string
-	Bytes    int64 // of all files; negative if unknown
+	Bytes    int64  // of all files; negative if unknown
+	Frozen   string // the only input, if it is a frozen history
 }
 
 // Step is a file that holds whole versions, or else the files of one changeset.
@@ -63,6 +66,11 @@ func NewPlan(inputs, additions, deletions []string) (*Plan, error) {
 			err = fmt.Errorf("%s is a folder, but a changeset is made of files", path)
 		case isDir:
 			err = p.addFolder(path)
+		case isFile(path) && backend.IsFrozen(nil, path):
+			if p.Frozen = path; len(all) > 1 || len(inputs) == 0 {
+				err = fmt.Errorf("%s is a whole frozen history, so it must be the only input", path)
+			}
+			fallthrough
 		case i < len(inputs):
 			p.Steps = append(p.Steps, Step{File: path})
 		}
@@ -97,6 +105,30 @@ func (p *Plan) measure(path string) (isDir bool, err error) {
 		p.Bytes += info.Size()
 	}
 	return info.IsDir(), nil
+}
+
+// isFile reports whether a path can be read twice.
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return path != StdinPath && err == nil && info.Mode().IsRegular()
+}
+
+// FromMiddle returns the steps from the middle one back to the first, and those
+// after it. Both are nil unless there are several, and all are single files that
+// can be read twice.
+func (p *Plan) FromMiddle() (back, on *Plan) {
+	if len(p.Steps) < 2 || slices.ContainsFunc(p.Steps, func(s Step) bool { return !isFile(s.File) }) {
+		return nil, nil
+	}
+	cut := len(p.Steps)/2 + 1
+	back, on = &Plan{Steps: slices.Clone(p.Steps[:cut])}, &Plan{Steps: p.Steps[cut:]}
+	slices.Reverse(back.Steps)
+	for _, half := range [...]*Plan{back, on} {
+		for _, step := range half.Steps {
+			_, _ = half.measure(step.File) // reading it will report the failure
+		}
+	}
+	return back, on
 }
 
 var digits = regexp.MustCompile(`[0-9]+`)

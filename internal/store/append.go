@@ -98,7 +98,7 @@ func (w *Writer) appendFirst(ctx context.Context, in *Input, c *changes) error {
 	w.stage.Reset()
 	return w.guard(func() error {
 		w.newFiles = true
-		files := w.generation.files(0)
+		files := w.generation.files(w.head.base.version)
 		err := vfs.WriteSynced(files.FS, files.HDT, func(out io.Writer) error {
 			return hdtfile.Build(ctx, out, w.space, hdtfile.DefaultDataset, terms, c.events)
 		})
@@ -107,7 +107,7 @@ func (w *Writer) appendFirst(ctx context.Context, in *Input, c *changes) error {
 		}
 		terms.Terms.Free()
 		c.events.Free()
-		return w.startHistory(ctx, 0)
+		return w.startHistory(ctx, w.head.base.version)
 	})
 }
 
@@ -166,14 +166,12 @@ func (w *Writer) appendNext(ctx context.Context, in *Input, c *changes) error {
 func (w *Writer) extend(ctx context.Context, c *changes) error {
 	g := &w.span.growth
 	g.Added, g.Deleted, g.Entries = g.Added+c.growth.Added, g.Deleted+c.growth.Deleted, g.Entries+c.growth.Entries
-	if union := w.index.Lists[rows.SPO].Len + g.Added; union > 0 {
-		g.ChangeRatio += float64(g.Added+g.Deleted) / float64(union)
-	}
+	g.endStep(w.index.Lists[rows.SPO].Len)
 	return w.chain.Append(ctx, c.added+c.deleted, func() rows.Stream { return c.events.Reader() })
 }
 
 func (w *Writer) progress(took time.Duration) Progress {
-	if w.chain.Steps() == 1 {
+	if w.span.growth.FirstDuration == 0 { // at its first step, or the first since a compaction
 		w.span.growth.FirstDuration = took
 	}
 	return Progress{

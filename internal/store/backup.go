@@ -12,12 +12,20 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
-// Backup implements backend.History. The manifest goes last, so a copy that was
-// interrupted does not open.
+// CheckUnused fails unless a path is free for a copy of an archive.
+func CheckUnused(fsys vfs.FS, path string) error {
+	if names, err := vfs.Or(fsys).List(filepath.Clean(path)); len(names) > 0 || errors.Is(err, vfs.ErrNotDir) || path == "" {
+		return fmt.Errorf("%s: %w; a backup goes to a new or empty folder", path, fs.ErrExist)
+	}
+	return nil
+}
+
+// Backup copies this state to a path that is not in use. The manifest goes last,
+// so a copy that was interrupted does not open.
 func (r *Reader) Backup(ctx context.Context, path string) (err error) {
 	b := backup{Reader: r, to: folder{fsys: r.generation.folder.fsys, dir: filepath.Clean(path)}}
-	if names, err := b.to.fsys.List(b.to.dir); len(names) > 0 || errors.Is(err, vfs.ErrNotDir) || path == "" {
-		return fmt.Errorf("%s: %w; a backup goes to a new or empty folder", path, fs.ErrExist)
+	if err := CheckUnused(b.to.fsys, path); err != nil {
+		return err
 	}
 	if b.made, err = b.to.make(); err != nil {
 		return err

@@ -48,6 +48,13 @@ func (g *Growth) count(e delta.Event) {
 	}
 }
 
+// endStep accounts for a step whose events have been counted.
+func (g *Growth) endStep(snapshotTriples int64) {
+	if union := snapshotTriples + g.Added; union > 0 {
+		g.ChangeRatio += float64(g.Added+g.Deleted) / float64(union)
+	}
+}
+
 // state says whether a triple is in the snapshot, and in the last version.
 type state func(rows.Key) (inSnapshot, present bool, err error)
 

@@ -20,6 +20,8 @@ type generation struct {
 	db      *pager.DB
 	users   refs.Count
 	written bool
+	// doubtful says that the last commit failed. It may yet be found on disk, so its files must stay.
+	doubtful bool
 
 	mu      sync.Mutex
 	indexes map[uint64]*runfile.File // by identity

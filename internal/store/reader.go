@@ -55,7 +55,7 @@ func (r *Reader) LastID() uint32 { return r.head.dictionary.Last() }
 // Warnings implements backend.History.
 func (r *Reader) Warnings() []error { return r.tx.Warnings() }
 
-// Strategy returns the snapshot strategy that the archive remembers, or "".
+// Strategy implements backend.History.
 func (r *Reader) Strategy() string { return r.head.strategy }
 
 // NewSession implements backend.History.

@@ -31,6 +31,9 @@ type Store struct {
 	current *generation // nil once closed
 	lock    vfs.File    // nil for a reader
 	writing bool
+
+	compacted bool  // views may have kept files of an older generation
+	undecided error // why it is not known which generation is durable
 }
 
 // Open opens the archive in a folder. Unless it creates one, it changes nothing
@@ -129,6 +132,9 @@ func (s *Store) replace(g *generation) error {
 
 // tidy removes leftover files, if the catalog can say which they are.
 func (s *Store) tidy() {
+	if s.undecided != nil || s.current.doubtful {
+		return
+	}
 	if r, err := s.current.newReader(); err == nil {
 		_ = r.Close() // it read nothing that could fail to close
 		s.sweep(s.current.number, r.head.versions)
@@ -170,6 +176,8 @@ func (s *Store) claim() (*generation, error) {
 		return nil, errs.ErrClosed
 	case s.lock == nil:
 		return nil, fmt.Errorf("%s is %w", s.dir, errs.ErrReadOnly)
+	case s.undecided != nil:
+		return nil, s.undecided
 	case s.writing:
 		return nil, fmt.Errorf("%s is %w", s.dir, errs.ErrLocked)
 	}
@@ -206,6 +214,9 @@ func (s *Store) close(abandon bool) error {
 	}
 	if s.lock == nil || s.writing {
 		return s.replace(nil)
+	}
+	if s.compacted {
+		s.tidy()
 	}
 	if r, err := g.newReader(); err == nil {
 		abandon = r.Close() == nil && abandon && r.head.versions == 0

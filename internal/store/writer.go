@@ -166,8 +166,7 @@ func (w *Writer) Commit(ctx context.Context) error {
 	}
 	w.generation.written = true
 	err := w.guard(w.forest.Commit)
-	// If that failed it may yet be found on disk, so its files must stay.
-	w.newFiles = false
+	w.generation.doubtful, w.newFiles = err != nil, false
 	return errors.Join(err, w.Close())
 }
 

@@ -1,0 +1,55 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/internal/input"
+	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/store"
+)
+
+var errNotADump = errors.New("only dumps can be read out of order")
+
+// fromMiddle ingests the first half of a plan out of order, if it is dumps that
+// can be read twice and the archive is new. It returns what is left to do, which
+// is the same plan if it could not. Then nothing has happened; if an input was bad,
+// reading in order will keep the versions before it and say what is wrong.
+func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *input.Plan, err error) {
+	back, rest := plan.FromMiddle()
+	if back == nil || in.batch.Len() > 0 || in.strategy != nil && in.strategy != Never() {
+		return plan, nil
+	}
+	at, err := in.batch.check(in.opts.Commit, 0)
+	if err != nil {
+		return nil, err
+	}
+	// Remarks are held back, so that none is made twice if the plan is read again.
+	var remarks []func()
+	feed := input.Start(back, in.opts.input().Deferring(&remarks))
+	defer feed.Stop()
+	next := len(back.Steps) - 1
+	results, err := in.batch.w.AppendFromMiddle(ctx, next, func() (store.Input, error) {
+		version, err := feed.Next(ctx, time.Time{})
+		if err == nil && (!version.Dump || version.Name != plan.Steps[next].Name()) {
+			err = errNotADump
+		}
+		next--
+		fill := func(s *stage.Stage) error { return Input{patch: version.Changes}.fill(ctx, s) }
+		return store.Input{Fill: fill, Dump: true, Time: at, Message: in.opts.Commit.Message}, err
+	})
+	if err != nil {
+		if err := errors.Join(in.batch.Close(), ctx.Err()); err != nil {
+			return nil, err
+		}
+		return plan, in.begin()
+	}
+	for _, remark := range remarks {
+		remark()
+	}
+	for version, r := range results {
+		in.waiting = append(in.waiting, namedResult{plan.Steps[version].Name(), Result{Version: newVersion(version, r.Entry, nil)}})
+	}
+	return rest, nil
+}

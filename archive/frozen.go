@@ -1,0 +1,138 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/refs"
+	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/rdfcsa"
+)
+
+// Freeze writes the history as v sees it, with its log and tags, as one compressed,
+// read-only file, which Open reads. It replaces a frozen file once the new one is
+// complete, and refuses to replace anything else. The work is done in memory.
+//
+// Backup of a frozen file's view, or Ingest of the file into a new archive, gives
+// an archive that can be committed to again.
+func (v *View) Freeze(ctx context.Context, path string, opts rdfcsa.Options) error {
+	if err := opts.Validate(); err != nil {
+		return err
+	}
+	fsys := vfs.Or(opts.FS)
+	if start, err := vfs.ReadSmall(fsys, path, 1); (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !backend.IsFrozen(fsys, path) {
+		return fmt.Errorf("%s: %w, and is not a frozen history", path, fs.ErrExist)
+	}
+	return v.hold(func() error {
+		return atomicfile.Replace(fsys, path, func(w io.Writer, _ string) error { return rdfcsa.Write(ctx, w, v.history, opts) })
+	})
+}
+
+// frozenFile is an open frozen file, which its views share.
+type frozenFile struct {
+	backend.History
+	path  string
+	opts  Options
+	users refs.Count
+}
+
+func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
+	f := &frozenFile{path: path, opts: opts}
+	if opts.Write || opts.Create {
+		return nil, f.refusal()
+	}
+	if f.History, err = rdfcsa.Open(path, rdfcsa.Options{FS: opts.FS}); err != nil {
+		return nil, err
+	}
+	f.users.Free = f.Close
+	return f, nil
+}
+
+func (f *frozenFile) refusal() error {
+	return fmt.Errorf("%s is a frozen history, which is %w; ingest it into a new archive to change it", f.path, ErrReadOnly)
+}
+
+func (f *frozenFile) view() (*View, error) {
+	if !f.users.Acquire() {
+		return nil, errs.ErrClosed
+	}
+	v := &View{history: f.History, backup: f.rebuild}
+	v.users.Free = func() error {
+		f.users.Release()
+		return nil
+	}
+	return v, nil
+}
+
+// rebuild makes a new archive with the history of f.
+func (f *frozenFile) rebuild(ctx context.Context, path string) error {
+	if err := store.CheckUnused(f.opts.FS, path); err != nil {
+		return err
+	}
+	a, err := Open(path, Options{Create: true, Memory: f.opts.Memory, FS: f.opts.FS})
+	if err != nil {
+		return err
+	}
+	if err := a.thaw(ctx, f, CompactOptions{}); err != nil {
+		return errors.Join(err, a.Abandon())
+	}
+	return a.Close()
+}
+
+// thaw gives an archive with no versions those of a frozen file.
+func (a *Archive) thaw(ctx context.Context, f *frozenFile, opts CompactOptions) (err error) {
+	b, err := a.Begin()
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	if b.Len() > 0 {
+		return fmt.Errorf("%s is a whole history, so it can only go into a new archive", f.path)
+	}
+	defer vfs.Catch(vfs.Arm(), &err)
+	if err := f.Verify(ctx); err != nil {
+		return err
+	}
+	if err := b.w.Rewrite(ctx, f.History, opts.rewrite()); err != nil {
+		return err
+	}
+	return b.Commit(ctx)
+}
+
+// ingestFrozen is Ingest for a frozen file.
+func (a *Archive) ingestFrozen(ctx context.Context, path string, opts IngestOptions) (err error) {
+	if c := opts.Commit; !c.Time.IsZero() || c.Message != "" || len(c.Tags) > 0 {
+		return fmt.Errorf("%s has its own times, messages and tags", path)
+	}
+	placing := CompactOptions{opts.Layout, a.strategy}
+	if err := placing.Validate(); err != nil {
+		return err
+	}
+	f, err := openFrozen(path, Options{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, f.users.Close()) }()
+	if err := a.thaw(ctx, f, placing); err != nil || opts.Committed == nil {
+		return err
+	}
+	v, err := a.View()
+	if err != nil {
+		return err
+	}
+	defer v.Close()
+	for version, err := range v.Log() {
+		if err != nil {
+			return err
+		}
+		opts.Committed(path, Result{Version: version})
+	}
+	return nil
+}

@@ -1,0 +1,274 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sort"
+
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+)
+
+// RewriteOptions says where the snapshots of a rewritten history go.
+type RewriteOptions struct {
+	Layout Layout
+	// Snapshot, if set, places the snapshots anew. It is told no durations.
+	Snapshot func(Progress) bool
+	// Strategy, if set, is remembered in place of the source's.
+	Strategy string
+}
+
+// rewrite copies a history into an empty one, in new IDs. It reads each triple's
+// versions once, works out its events in every chain from them, and bulk-loads
+// each chain as one segment. Beside the budget it takes 4 bytes for each term.
+type rewrite struct {
+	*Writer
+	source  backend.History
+	session backend.Session
+	history *spill.Buffer // the rows of backend.Across
+	ids     []uint32      // by the source's ID: 0 if unused, else 1 and later the new ID
+	plan    []spanPlan
+}
+
+// Rewrite gives a Writer with no versions all those of another history.
+func (w *Writer) Rewrite(ctx context.Context, source backend.History, opts RewriteOptions) error {
+	w.SetStrategy(cmp.Or(opts.Strategy, source.Strategy()))
+	if source.Len() == 0 {
+		return nil
+	}
+	r := rewrite{Writer: w, source: source, history: w.space.Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
+	defer r.history.Free()
+	return w.guard(func() error {
+		for _, step := range []func() error{
+			func() error { return r.read(ctx) },
+			func() error { return r.choose(ctx, opts) },
+			func() error { return r.writeBase(ctx) },
+			func() error { return r.writeSpans(ctx) },
+			r.writeLog,
+		} {
+			if err := step(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+var errInconsistent = fmt.Errorf("%w: the changes do not agree with the log; verify says where", errs.ErrCorrupt)
+
+func (r *rewrite) read(ctx context.Context) (err error) {
+	if r.session, err = r.source.NewSession(); err != nil {
+		return err
+	}
+	changes := make([][2]int64, r.source.Len())
+	err = backend.EachTriple(ctx, r.session, r.source.LastID(), func(group []rows.Row) error {
+		for i, flip := range group {
+			if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
+				return errInconsistent
+			}
+			changes[flip.Mark][i%2]++
+		}
+		r.ids[group[0].A], r.ids[group[0].B], r.ids[group[0].C] = 1, 1, 1
+		r.history.PutRows(group...)
+		return r.history.Err()
+	})
+	// What is about to replace the only copy must have all that the log promises.
+	for version := 0; version < len(changes) && err == nil; version++ {
+		var e backend.Entry
+		if e, err = r.source.Entry(version); err == nil && changes[version] != [2]int64{e.Added, e.Deleted} {
+			err = errInconsistent
+		}
+	}
+	return err
+}
+
+func (r *rewrite) choose(ctx context.Context, opts RewriteOptions) (err error) {
+	if r.plan, err = planOf(r.source); err != nil || opts.Layout == SameLayout && opts.Snapshot == nil {
+		return err
+	}
+	if opts.Layout == SameLayout && r.plan[0].snapshot > 0 {
+		opts.Layout = Bidirectional
+	}
+	starts := chainStarts(r.plan)
+	if opts.Snapshot != nil {
+		if starts, err = r.simulate(ctx, opts.Snapshot); err != nil {
+			return err
+		}
+	}
+	r.plan = arrange(starts, opts.Layout, r.source.Len())
+	return nil
+}
+
+func (r *rewrite) triplesAt(version int) (rows.Stream, error) {
+	triples, _, err := r.session.Open(backend.Query{Kind: backend.At, Keys: rows.All(rows.SPO), To: version}, 0)
+	return triples, err
+}
+
+// writeBase writes the first snapshot, and gives every term its new ID.
+func (r *rewrite) writeBase(ctx context.Context) error {
+	base := r.plan[0].snapshot
+	triples, err := r.triplesAt(base)
+	if err != nil {
+		return err
+	}
+	r.newFiles = true
+	if err := r.generation.files(base).WriteHDT(ctx, r.space, decode(triples, r.session)); err != nil {
+		return err
+	}
+	if err := r.startHistory(ctx, base); err != nil {
+		return err
+	}
+	for old := range r.ids {
+		if r.ids[old] == 0 {
+			continue
+		}
+		term, err := r.session.Stored(uint32(old))
+		if err == nil {
+			r.ids[old], err = r.terms.base.Find(term)
+		}
+		if err == nil && r.ids[old] == 0 {
+			r.ids[old], err = r.terms.writer.Add(term)
+		}
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return r.terms.flush(ctx)
+}
+
+func (r *rewrite) translate(k rows.Key) rows.Key {
+	id := func(old uint32) uint32 {
+		if int64(old) >= int64(len(r.ids)) {
+			return 0 // damage, which decoding the term reports
+		}
+		return r.ids[old]
+	}
+	return rows.Key{A: id(k.A), B: id(k.B), C: id(k.C)}
+}
+
+// sortEvents adds the events of all chains. The first field of each row is its
+// event, with the version at which its chain starts added to the step; so the
+// chains sort one after another, each by step. The triple is in the other fields.
+func (r *rewrite) sortEvents(ctx context.Context, sorter *spill.Sorter) error {
+	var events []rows.Row
+	return rows.EachGroup(ctx, r.history.Reader(), func(group []rows.Row) error {
+		key := r.translate(group[0].Key)
+		events = events[:0]
+		for i, flip := range group {
+			version, present := int(flip.Mark), i%2 == 0
+			if version == 0 {
+				continue
+			}
+			s := r.plan[sort.Search(len(r.plan), func(i int) bool { return r.plan[i].first >= version })-1]
+			inSnapshot := sort.Search(len(group), func(i int) bool { return int(group[i].Mark) > s.snapshot })%2 == 1
+			if version <= s.snapshot {
+				version, present = s.first+s.snapshot-version+1, !present
+			}
+			events = append(events, rows.Row{Key: rows.Key{A: uint32(delta.NewEvent(uint32(version), inSnapshot, present)), B: key.A, C: key.B}, Mark: key.C})
+		}
+		return sorter.Add(events)
+	})
+}
+
+func (r *rewrite) writeSpans(ctx context.Context) error {
+	sorter := r.space.Sorter()
+	defer sorter.Free()
+	if err := r.sortEvents(ctx, sorter); err != nil {
+		return err
+	}
+	r.history.Free()
+	sorted, err := sorter.Sorted()
+	events := rowQueue{source: sorted}
+	for i := 0; i < len(r.plan) && err == nil; i++ {
+		last := r.source.Len() - 1
+		if i+1 < len(r.plan) {
+			last = r.plan[i+1].first
+		}
+		if i > 0 {
+			err = r.writeSnapshot(ctx, r.plan[i].snapshot)
+		}
+		if err == nil {
+			err = r.writeChains(ctx, &events, r.plan[i], last)
+		}
+	}
+	r.head.versions = r.source.Len()
+	return err
+}
+
+func (r *rewrite) writeSnapshot(ctx context.Context, version int) error {
+	source, err := r.triplesAt(version)
+	if err != nil {
+		return err
+	}
+	triples := r.space.Buffer()
+	defer triples.Free()
+	err = rows.EachRow(ctx, source, func(t rows.Row) error {
+		triples.PutRows(rows.Row{Key: r.translate(t.Key), Mark: rows.Plus})
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return r.startSpan(ctx, version, func(order rows.Order, use func(rows.Stream) error) error {
+		return r.space.Sorted(ctx, triples.Reader(), order.Arrange, use)
+	})
+}
+
+func (r *rewrite) writeChains(ctx context.Context, events *rowQueue, s spanPlan, last int) (err error) {
+	if err := r.writeChain(ctx, events, s.first, s.snapshot); err != nil {
+		return err
+	}
+	if err := r.turn(ctx); err != nil {
+		return err
+	}
+	if err := r.writeChain(ctx, events, s.snapshot, last); err != nil {
+		return err
+	}
+	return r.storeSpan(ctx, true)
+}
+
+// writeChain gives the Writer's chain the events that sort in (start, end].
+func (r *rewrite) writeChain(ctx context.Context, events *rowQueue, start, end int) error {
+	chain, count := r.space.Buffer(), int64(0)
+	defer chain.Free()
+	for step := uint32(1); step <= uint32(end-start); step++ {
+		highest := delta.NewEvent(uint32(start)+step, true, true)
+		err := events.through(ctx, uint32(highest), func(row rows.Row) {
+			e := delta.Event(row.A)
+			e = delta.NewEvent(step, e.Kind() == delta.Deletion, e.Present())
+			chain.PutRows(rows.Row{Key: rows.Key{A: row.B, B: row.C, C: row.Mark}, Mark: uint32(e)})
+			r.span.growth.count(e)
+			count++
+		})
+		if err != nil {
+			return err
+		}
+		r.span.growth.endStep(r.index.Lists[rows.SPO].Len)
+	}
+	return r.chain.Load(ctx, uint32(end-start), count, func() rows.Stream { return chain.Reader() })
+}
+
+func (r *rewrite) writeLog() (err error) {
+	snapshots := r.plan
+	for version := range r.source.Len() {
+		var failed error
+		tags, err := r.source.Tags(version)
+		r.latest, failed = r.source.Entry(version)
+		if r.latest.Snapshot = len(snapshots) > 0 && snapshots[0].snapshot == version; r.latest.Snapshot {
+			snapshots = snapshots[1:]
+		}
+		r.put(versionKey(logKeys, version), r.latest.Append(nil))
+		for _, name := range tags {
+			err = errors.Join(err, r.SetTag(name, version))
+		}
+		if err := errors.Join(err, failed); err != nil {
+			return err
+		}
+	}
+	return nil
+}

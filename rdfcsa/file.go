@@ -1,0 +1,88 @@
+package rdfcsa
+
+import (
+	"errors"
+	"math"
+	"sync/atomic"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/wire"
+)
+
+// A frozen file is a sealed file. Its summary starts with the numbers of distinct
+// triples and of terms, and the snapshot strategy after its length. The parts are
+// the log, the tags, the dictionary, the membership and the three sections.
+var format = sealed.Format{Magic: backend.FrozenMagic, Version: 1}
+
+const maxTriples = math.MaxInt32
+
+// file implements backend.History.
+type file struct {
+	sealed             *sealed.File
+	versions           int
+	triples, termCount int64
+	strategy           string
+
+	log, tags, dictionary records
+	membership            membership
+	sections              [rows.Orders]section
+
+	cache []atomic.Pointer[block]
+}
+
+// Open maps a frozen file for package archive. Of the options, only FS applies.
+func Open(path string, opts Options) (_ backend.History, err error) {
+	whole, err := sealed.Map(opts.FS, path)
+	if err != nil {
+		return nil, err
+	}
+	defer vfs.Catch(vfs.Arm(), &err)
+	f := new(file)
+	if f.sealed, err = sealed.Open(whole, format); err != nil {
+		return nil, err
+	}
+	if !f.readSummary() {
+		return nil, errors.Join(f.sealed.Corrupt(f.sealed.Size(), "the summary is malformed"), f.Close())
+	}
+	f.cache = make([]atomic.Pointer[block], min(rows.Orders*(f.triples/blockLen+1), cachedBlocks))
+	return f, nil
+}
+
+func (f *file) readSummary() bool {
+	l := layout{Reader: wire.NewReader(f.sealed.Summary), at: int64(len(format.Magic)), size: f.sealed.Size()}
+	f.triples, f.termCount, f.strategy = int64(l.UintMax(maxTriples)), int64(l.UintMax(rows.MaxID)), string(l.Bytes())
+	f.log, f.tags, f.dictionary = l.records(), l.records(), l.records()
+	l.Require(f.log.count() <= min(backend.MaxVersions, f.log.size) && f.termCount <= f.dictionary.size &&
+		f.dictionary.count() == (f.termCount+bucketLen-1)/bucketLen)
+	f.versions = int(f.log.count())
+	f.membership.read(&l, f.triples)
+	for i := range f.sections {
+		f.sections[i] = l.section(f.triples)
+	}
+	return l.Done() && l.at == l.size
+}
+
+// Len implements backend.History.
+func (f *file) Len() int { return f.versions }
+
+// LastID implements backend.History.
+func (f *file) LastID() uint32 { return uint32(f.termCount) }
+
+// Strategy implements backend.History.
+func (f *file) Strategy() string { return f.strategy }
+
+// Warnings implements backend.History.
+func (f *file) Warnings() []error { return nil }
+
+// Close implements backend.History.
+func (f *file) Close() error { return f.sealed.Close() }
+
+// NewSession implements backend.History.
+func (f *file) NewSession() (backend.Session, error) { return f.newSession(), nil }
+
+func (f *file) newSession() *session {
+	return &session{indexReader: indexReader{reader: reader{body: f.sealed.Region}, file: f}}
+}

@@ -1,0 +1,75 @@
+package rdfcsa
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"sort"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/wire"
+)
+
+// The log is a record for each version: its backend.Entry, and then each of its
+// tags after its length. The tags are records too, in byte order: the name after
+// its length, and the version.
+
+func (o *output) putLog(h backend.History) error {
+	var log, tags recordWriter
+	tagged := map[string]int{}
+	for version := range h.Len() {
+		e, err := h.Entry(version)
+		names, failed := h.Tags(version)
+		if err := errors.Join(err, failed); err != nil {
+			return err
+		}
+		log.begin()
+		log.bytes = e.Append(log.bytes)
+		for _, name := range names {
+			log.bytes, tagged[name] = wire.AppendBytes(log.bytes, name), version
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(tagged)) {
+		tags.begin()
+		tags.bytes = wire.AppendUints(wire.AppendBytes(tags.bytes, name), uint64(tagged[name]))
+	}
+	o.putRecords(&log)
+	o.putRecords(&tags)
+	return nil
+}
+
+func (f *file) logRecord(version int) (e backend.Entry, tags []string, err error) {
+	r := reader{body: f.sealed.Region}
+	record := wire.NewReader(r.record(&f.log, int64(version)))
+	for e.Read(&record); record.OK() && len(record.Rest()) > 0; {
+		tags = append(tags, string(record.Bytes()))
+	}
+	r.require(record.Done(), f.log.at, "the log that starts here is malformed")
+	return e, tags, r.err
+}
+
+// Entry implements backend.History.
+func (f *file) Entry(version int) (backend.Entry, error) {
+	e, _, err := f.logRecord(version)
+	return e, err
+}
+
+// Tags implements backend.History.
+func (f *file) Tags(version int) ([]string, error) {
+	_, tags, err := f.logRecord(version)
+	return tags, err
+}
+
+// Tagged implements backend.History.
+func (f *file) Tagged(name string) (int, error) {
+	r, version := reader{body: f.sealed.Region}, -1
+	sort.Search(int(f.tags.count()), func(i int) bool {
+		record := wire.NewReader(r.record(&f.tags, int64(i)))
+		found, named := string(record.Bytes()), record.Uint()
+		if r.require(record.Done() && named < uint64(f.versions), f.tags.at, "the tags that start here are malformed") && found == name {
+			version = int(named)
+		}
+		return found >= name
+	})
+	return version, r.err
+}

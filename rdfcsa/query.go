@@ -1,0 +1,129 @@
+package rdfcsa
+
+import (
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+)
+
+// block is the decoded triples of consecutive positions. Once it is in the
+// file's cache, it does not change.
+type block struct {
+	number int64 // of its place in all sections, if it is cached
+	keys   []rows.Key
+	flipTable
+}
+
+// A full cache takes about 60 MB.
+const (
+	blockLen     = 128
+	cachedBlocks = 1 << 14
+)
+
+// session implements backend.Session, and is the stream of its query.
+type session struct {
+	indexReader
+	terms termCursor
+	lists sequenceCursor
+
+	query    backend.Query
+	from, to int64 // the positions that are left
+	partial  block
+	batch    []rows.Row
+}
+
+// failure returns and forgets the first failure, so that other queries can run.
+func (s *session) failure() (err error) {
+	err, s.err = s.err, nil
+	return err
+}
+
+// Open implements backend.Session.
+func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error) {
+	s.query = q
+	if s.from, s.to = s.find(q.Keys); q.Kind == backend.Across {
+		s.from, offset = s.from+min(offset, s.to-s.from), 0
+	} else if q.Kind == backend.Diff && q.From == q.To {
+		s.from = s.to
+	}
+	return s, offset, s.failure()
+}
+
+// Bound implements backend.Session.
+func (s *session) Bound(q backend.Query) (n int64, exact bool, err error) {
+	if q.Kind == backend.At && q.Keys == rows.All(q.Keys.Order) {
+		e, err := s.Entry(q.To)
+		return e.Triples, true, err
+	}
+	from, to := s.find(q.Keys)
+	return to - from, q.Kind == backend.Across || from == to, s.failure()
+}
+
+// Next implements rows.Stream.
+func (s *session) Next() ([]rows.Row, error) {
+	for s.batch = s.batch[:0]; len(s.batch) < blockLen/2 && s.from < s.to; {
+		end := min(s.to, s.from-s.from%blockLen+blockLen)
+		b, first := s.block(s.query.Keys.Order, s.from, end)
+		if s.err != nil {
+			return nil, s.failure()
+		}
+		s.keep(b, first, first+int(end-s.from))
+		s.from = end
+	}
+	return s.batch, nil
+}
+
+// block returns a block with the positions [from, to), and where in it they start.
+func (s *session) block(order rows.Order, from, to int64) (b *block, first int) {
+	number := int64(order)*(s.triples/blockLen+1) + from/blockLen
+	slot := &s.cache[number%int64(len(s.cache))]
+	if b = slot.Load(); b != nil && b.number == number {
+		return b, int(from % blockLen)
+	}
+	if to-from < blockLen/4 {
+		s.decode(&s.partial, order, from, to)
+		return &s.partial, 0
+	}
+	b = &block{number, make([]rows.Key, 0, blockLen), flipTable{make([]int, 0, blockLen), make([]uint32, 0, 2*blockLen)}}
+	start := from - from%blockLen
+	if s.decode(b, order, start, min(start+blockLen, s.triples)); s.err == nil {
+		slot.Store(b)
+	}
+	return b, int(from - start)
+}
+
+func (s *session) decode(b *block, order rows.Order, from, to int64) {
+	b.keys, b.ends, b.flips = b.keys[:0], b.ends[:0], b.flips[:0]
+	for position := from; position < to && s.err == nil; position++ {
+		key, number := s.triple(order, position)
+		b.keys, b.flips = append(b.keys, key), s.appendFlips(b.flips, number)
+		b.endTriple()
+	}
+}
+
+// has reports whether a triple with some flips is in a version.
+func has(flips []uint32, version uint32) bool {
+	var passed uint32
+	for _, flip := range flips {
+		passed += (flip - version - 1) >> 31
+	}
+	return passed%2 == 1
+}
+
+// keep adds to the batch what the query wants of a part of a block.
+func (s *session) keep(b *block, first, end int) {
+	from, to := uint32(s.query.From), uint32(s.query.To)
+	for i := first; i < end; i++ {
+		switch flips := b.of(i); {
+		case s.query.Kind == backend.Across:
+			for _, flip := range flips {
+				s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: flip})
+			}
+		case has(flips, to):
+			if s.query.Kind == backend.At || !has(flips, from) {
+				s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: rows.Plus})
+			}
+		case s.query.Kind == backend.Diff && has(flips, from):
+			s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: rows.Minus})
+		}
+	}
+}
