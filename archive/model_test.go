@@ -83,7 +83,7 @@ func TestModel(t *testing.T) {
 // A chain this long has several levels of position vectors, in several chunks.
 func TestModelOfALongChain(t *testing.T) {
 	t.Parallel()
-	_, a := create(t)
+	a := open(t, filepath.Join(t.TempDir(), "a"), archive.Options{Create: true, Strategy: archive.Never()})
 	g := model.NewGenerator(1, 18_000)
 	h := model.History{model.NewSet(g.Stock[:9000])}
 	commit(t, a, adding(g.Stock[:9000]...))
@@ -103,6 +103,8 @@ func TestModelOfALongChain(t *testing.T) {
 	v := view(t, a)
 	must.Equal(t, snapshots(t, v), []int{0})
 	checkView(t, v, h, 3)
+	must.OK(t, a.Compact(t.Context(), archive.CompactOptions{Layout: archive.Bidirectional}))
+	checkView(t, view(t, a), h, 2)
 }
 
 func TestModelOfAwkwardTerms(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/model"
 	"github.com/ostrichgo/ostrichgo/internal/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
 func TestSchemaOrg(t *testing.T) {
@@ -38,5 +39,11 @@ func TestSchemaOrg(t *testing.T) {
 		must.Equal(t, logged, counts)
 		must.Equal(t, must.Get(v.History(rdf.Pattern{}).Count(t.Context()))(t), 21_977)
 		checkView(t, v, h, 5)
+		if strategy == nil {
+			file, size := freeze(t, v, rdfcsa.Options{})
+			if checkView(t, view(t, open(t, file, archive.Options{})), h, 2); size > 880_000 {
+				t.Errorf("the frozen file has %d bytes", size)
+			}
+		}
 	}
 }

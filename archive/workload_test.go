@@ -36,7 +36,7 @@ func (w *workload) run(ctx context.Context) error {
 	for _, actions := range [][]func(context.Context, *archive.Archive) error{
 		{w.commit(1), w.commit(1), w.tag},
 		{w.commit(4), w.commit(1)},
-		{w.commit(1), w.commit(2)},
+		{w.commit(1), w.compact, w.commit(2)},
 	} {
 		a, err := archive.Open(simPath, w.opts)
 		if err != nil {
@@ -77,6 +77,10 @@ func (w *workload) commit(versions int) func(context.Context, *archive.Archive) 
 }
 
 func (w *workload) tag(ctx context.Context, a *archive.Archive) error { return a.Tag(ctx, "name", 0) }
+
+func (w *workload) compact(ctx context.Context, a *archive.Archive) error {
+	return a.Compact(ctx, archive.CompactOptions{Layout: archive.Bidirectional})
+}
 
 // inspect checks what an archive holds, and returns which of the two it is.
 func inspect(ctx context.Context, fsys vfs.FS, acknowledged, intended model.History) (model.History, error) {

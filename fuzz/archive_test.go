@@ -77,8 +77,18 @@ func exercise(t *testing.T, a *archive.Archive) (sound bool) {
 }
 
 func FuzzArchive(f *testing.F) {
+	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1")
+}
+
+func FuzzBidirectional(f *testing.F) {
 	base := seedArchive(f)
-	trees, hdt, index := filepath.Join("a", "trees.g1.db"), filepath.Join("a", "snapshot-0.g1.hdt"), filepath.Join("a", "snapshot-0.g1.idx")
+	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
+	must.OK(f, errors.Join(a.Compact(f.Context(), archive.CompactOptions{Layout: archive.Bidirectional}), a.Close()))
+	fuzzFolder(f, base, "trees.g2.db", "snapshot-5.g2")
+}
+
+func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string) {
+	trees, hdt, index := filepath.Join("a", treesName), filepath.Join("a", snapshot+".hdt"), filepath.Join("a", snapshot+".idx")
 	files := [][]byte{base.Content(trees), base.Content(index), base.Content(hdt)}
 	var places [3][]int32
 	for i, file := range files {
@@ -114,6 +124,10 @@ func FuzzArchive(f *testing.F) {
 		_, err = a.Commit(t.Context(), archive.Changeset(rdf.Triples(stock[100:150]...), rdf.Triples(stock[380:420]...)), archive.CommitOptions{})
 		if sound && (err != nil || !exercise(t, a)) {
 			t.Fatalf("it verified, but not after a commit: %v", err)
+		}
+		err = a.Compact(t.Context(), archive.CompactOptions{Layout: archive.Bidirectional})
+		if sound && err != nil || err == nil && !exercise(t, a) {
+			t.Fatalf("it does not verify after a compaction: %v", err)
 		}
 	})
 }

@@ -2,12 +2,14 @@ package sparql_test
 
 import (
 	"errors"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdfcsa"
 	"github.com/ostrichgo/ostrichgo/sparql"
 )
 
@@ -22,6 +24,20 @@ func archiveOf(t *testing.T, strategy archive.Strategy, versions ...[]rdf.Triple
 	view := must.Get(a.View())(t)
 	t.Cleanup(func() { must.OK(t, errors.Join(view.Close(), a.Close())) })
 	return view
+}
+
+// otherLayouts returns a history frozen, and with bidirectional chains.
+func otherLayouts(t *testing.T, source *archive.View) (views []*archive.View) {
+	frozen, both := filepath.Join(t.TempDir(), "frozen"), t.TempDir()
+	must.OK(t, source.Freeze(t.Context(), frozen, rdfcsa.Options{}))
+	must.OK(t, archive.Ingest(t.Context(), both, archive.Options{}, []string{frozen}, archive.IngestOptions{Layout: archive.Bidirectional}))
+	for _, path := range []string{frozen, both} {
+		a := must.Get(archive.Open(path, archive.Options{}))(t)
+		view := must.Get(a.View())(t)
+		t.Cleanup(func() { must.OK(t, errors.Join(view.Close(), a.Close())) })
+		views = append(views, view)
+	}
+	return views
 }
 
 // answer returns the lines of a query's results as TSV, without the heading.

@@ -122,6 +122,7 @@ func TestRandomQueries(t *testing.T) {
 	for _, strategy := range []archive.Strategy{archive.Adaptive(), archive.Never(), archive.Periodic(1), archive.Periodic(2), archive.ChangeRatio(1), archive.Time(1)} {
 		views = append(views, archiveOf(t, strategy, history...))
 	}
+	views = append(views, otherLayouts(t, views[3])...)
 	answered := 0
 	for i := range rounds {
 		text := q.selection(1 + i%3)

@@ -21,8 +21,8 @@ order given, and "-" is standard input.
 A dump is one version: the whole new state, which is compared with the last. It
 may be N-Triples, Turtle, RDF/XML, N-Quads, TriG or HDT, plain or compressed with
 gzip, bzip2 or zstd. An RDF Patch is one version for each transaction, or one if
-it has none. A BEAR or OSTRICH folder is its whole history. --add and --delete
-make one version from a changeset instead.
+it has none. A BEAR or OSTRICH folder, or a frozen file, is its whole history.
+--add and --delete make one version from a changeset instead.
 
 If an input is bad, the versions before it are committed and nothing of its own.`,
 		Example: `  ostrichgo ingest people 2023.nt 2024.nt.gz
@@ -48,6 +48,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
 	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them")
 	strategyFlag(cmd, &open.Strategy)
+	layoutFlag(cmd, &opts.Layout)
 	memoryFlag(cmd, &open.Memory)
 
 	cmd.RunE = action(func(ctx context.Context, args []string) error {

@@ -97,7 +97,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
 		sparqlCommand(), serveCommand(),
-		verifyCommand(), backupCommand(), compatCommand(),
+		verifyCommand(), backupCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)
 	return root
 }
