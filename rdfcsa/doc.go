@@ -1,7 +1,7 @@
 // Package rdfcsa is the frozen layout: a whole history, with its log and tags, in
-// one read-only file. It follows v-RDFCSA (Cerdeira-Pena et al., "Compressed and
-// queryable self-indexes for RDF archives"). Programs use it through package
-// archive: View.Freeze writes a file, and Open reads one.
+// one read-only file. It follows v-RDFCSA (Cerdeira-Pena et al., "Self-Indexing
+// RDF Archives"). Programs use it through package archive: View.Freeze writes a
+// file, and Open reads one.
 //
 // The distinct triples of all versions are cyclic strings of three terms. Their
 // suffix array has three sections, which are the triples in SPO, POS and OSP

@@ -96,7 +96,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
-		sparqlCommand(), serveCommand(),
+		sparqlCommand(), serveCommand(), statsCommand(),
 		verifyCommand(), backupCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)
 	return root

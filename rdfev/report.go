@@ -1,0 +1,149 @@
+package rdfev
+
+import (
+	"cmp"
+	"context"
+	_ "embed" // for the page's template
+	"errors"
+	"html/template"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// ReportOptions says what a report covers.
+type ReportOptions struct {
+	Options
+	Title string
+	// From and To name its first and last version as archive.View.Resolve takes
+	// them. By default it covers all.
+	From, To string
+}
+
+//go:embed report.html
+var pageSource string
+
+var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
+	return template.New("report").Funcs(template.FuncMap{"number": grouped, "join": strings.Join}).Parse(pageSource)
+})
+
+const listed = 15
+
+type page struct {
+	Title                string
+	First, Last          archive.Version
+	Versions, Snapshots  int64
+	Added, Deleted       int64
+	Charts               []chart
+	Largest              []archive.Version
+	Predicates, Subjects []changedTerm
+}
+
+type changedTerm struct {
+	Term           rdf.Term
+	Added, Deleted int64
+}
+
+// Report writes one self-contained web page, without scripts, that shows how a
+// data set evolved: charts of its size and its metrics, where the snapshots fall,
+// the largest changes, and the most changed predicates and subjects.
+func Report(ctx context.Context, w io.Writer, view *archive.View, opts ReportOptions) (err error) {
+	log, err := logBetween(view, cmp.Or(opts.From, "0"), cmp.Or(opts.To, "latest"))
+	if err != nil {
+		return err
+	}
+	p := page{Title: cmp.Or(opts.Title, "An RDF archive"), First: log[0], Last: log[len(log)-1], Versions: int64(len(log))}
+	m, predicates, subjects := newMeasurement(opts.Options), changeCounts{}, changeCounts{}
+	defer func() { err = errors.Join(err, m.close()) }()
+	m.observe = func(t archive.IDTriple, side int) {
+		predicates.add(t.Predicate, side)
+		subjects.add(t.Subject, side)
+	}
+	var steps []Metrics
+	err = m.steps(ctx, view, p.First.Number, p.Last.Number, func(step Metrics) bool {
+		steps = append(steps, step)
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	if p.Predicates, err = predicates.most(view); err != nil {
+		return err
+	}
+	if p.Subjects, err = subjects.most(view); err != nil {
+		return err
+	}
+	p.summarize(log)
+	p.Charts = charts(log, steps)
+	t, err := pageTemplate()
+	if err != nil {
+		return err
+	}
+	return t.Execute(w, p)
+}
+
+// logBetween returns the log entries of two versions and those between, oldest first.
+func logBetween(view *archive.View, one, other string) (log []archive.Version, err error) {
+	a, err := view.Resolve(one)
+	if err != nil {
+		return nil, err
+	}
+	b, err := view.Resolve(other)
+	for number := min(a, b); number <= max(a, b) && err == nil; number++ {
+		var version archive.Version
+		version, err = view.Version(number)
+		log = append(log, version)
+	}
+	return log, err
+}
+
+func (p *page) summarize(log []archive.Version) {
+	for i, v := range log {
+		if v.Snapshot {
+			p.Snapshots++
+		}
+		if i > 0 && v.Added+v.Deleted > 0 {
+			p.Added, p.Deleted, p.Largest = p.Added+v.Added, p.Deleted+v.Deleted, append(p.Largest, v)
+		}
+	}
+	slices.SortStableFunc(p.Largest, func(x, y archive.Version) int { return cmp.Compare(y.Added+y.Deleted, x.Added+x.Deleted) })
+	p.Largest = p.Largest[:min(len(p.Largest), listed)]
+}
+
+type changeCounts map[archive.ID][2]int64
+
+func (c changeCounts) add(id archive.ID, side int) {
+	counts := c[id]
+	counts[side]++
+	c[id] = counts
+}
+
+func (c changeCounts) most(view *archive.View) (terms []changedTerm, err error) {
+	var top []archive.ID
+	for id := range c {
+		at, _ := slices.BinarySearchFunc(top, id, func(x, y archive.ID) int {
+			return cmp.Or(cmp.Compare(c[y][added]+c[y][deleted], c[x][added]+c[x][deleted]), cmp.Compare(x, y))
+		})
+		top = slices.Insert(top, at, id)[:min(len(top)+1, listed)]
+	}
+	for i := 0; i < len(top) && err == nil; i++ {
+		var term rdf.Term
+		term, err = view.Term(top[i])
+		terms = append(terms, changedTerm{term, c[top[i]][added], c[top[i]][deleted]})
+	}
+	return terms, err
+}
+
+// grouped writes a number with commas between its thousands.
+func grouped(n int64) string {
+	text := strconv.FormatInt(n, 10)
+	for at := len(text) - 3; at > 0 && text[at-1] != '-'; at -= 3 {
+		text = text[:at] + "," + text[at:]
+	}
+	return text
+}
