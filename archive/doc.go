@@ -22,36 +22,3 @@
 // The order of a query's results is fixed, and later commits only append to it,
 // so paging by offset is safe. Only compaction changes the order, and the IDs.
 package archive
-
-import (
-	"errors"
-
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/store"
-)
-
-// Errors to test with errors.Is.
-var (
-	// ErrNotExist reports that there is no archive at a path. It also matches fs.ErrNotExist.
-	ErrNotExist = store.ErrNotExist
-	// ErrNotArchive reports a path that holds something else.
-	ErrNotArchive = store.ErrNotArchive
-	// ErrNewerFormat reports an archive from a later release.
-	ErrNewerFormat = errs.ErrNewerFormat
-	// ErrCorrupt reports damage. The message names the file and the place.
-	ErrCorrupt = errs.ErrCorrupt
-	// ErrLocked reports that there is another writer, or an open Batch.
-	ErrLocked = errs.ErrLocked
-	// ErrReadOnly reports a change to an archive that is not open for writing.
-	ErrReadOnly = errs.ErrReadOnly
-	// ErrClosed reports the use of a closed Archive, View or Batch.
-	ErrClosed = errs.ErrClosed
-	// ErrLimit reports input beyond a documented limit.
-	ErrLimit = errs.ErrLimit
-	// ErrStrict reports a change that changes nothing, under CommitOptions.Strict.
-	ErrStrict = store.ErrStrict
-	// ErrUnknownVersion reports a number, tag or time that names no version.
-	ErrUnknownVersion = errors.New("unknown version")
-	// ErrTagExists reports a tag that already names another version.
-	ErrTagExists = errors.New("tag already exists")
-)

@@ -129,7 +129,10 @@ func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.
 	}
 	defer v.Close()
 	want := 3 // the manifest, the lock and the trees
-	for version := range v.Log() {
+	for version, err := range v.Log() {
+		if err != nil {
+			return err
+		}
 		if version.Snapshot {
 			want += 2
 		}

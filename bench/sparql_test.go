@@ -114,7 +114,7 @@ func BenchmarkOxigraph(b *testing.B) {
 	must.OK(b, os.WriteFile(args[2], must.Get(json.Marshal(queries))(b), 0o666))
 	for version := range shape.Versions {
 		var quads []string
-		for t := range histgen.Catalog(shape, seed, version) {
+		for _, t := range must.All(b, histgen.Catalog(shape, seed, version)) {
 			quads = append(quads, fmt.Sprintf("%s<version:%d> .", strings.TrimSuffix(t.String(), "."), version))
 		}
 		args = append(args, filepath.Join(dir, fmt.Sprint(version, ".nq")))

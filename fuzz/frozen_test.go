@@ -47,7 +47,8 @@ func FuzzFrozen(f *testing.F) {
 		must.OK(t, err)
 		defer thawed.Close()
 		if !exercise(t, thawed) {
-			t.Fatal("it verified, but the archive made from it does not")
+			v := must.Get(thawed.View())(t)
+			t.Fatalf("it verified, but the archive made from it does not: %v", errors.Join(v.Verify(t.Context()), v.Close()))
 		}
 	})
 }

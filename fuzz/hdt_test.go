@@ -37,11 +37,12 @@ func FuzzHDT(f *testing.F) {
 		if !bytes.Equal(mendHDT(slices.Clone(data)), data) {
 			f.Fatal("mending changes a sound file")
 		}
-		f.Add(data[bytes.Index(data, []byte("$HDT\x03")):])
+		_, rest, _ := bytes.Cut(data, []byte("$HDT\x03"))
+		f.Add(append([]byte("$HDT\x03"), rest...))
 	}
 	// The header is free text, so the fuzzer is spared it.
 	empty := writeHDT(f, nil)
-	lead := empty[:bytes.Index(empty, []byte("$HDT\x03"))]
+	lead, _, _ := bytes.Cut(empty, []byte("$HDT\x03"))
 	f.Add(empty)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if bytes.HasPrefix(data, []byte("$HDT\x03")) {

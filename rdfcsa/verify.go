@@ -35,10 +35,8 @@ func (s *session) verifyTerms(ctx context.Context) []rdf.Kind {
 	var last []byte
 	for id := int64(1); id <= s.termCount && cmp.Or(s.err, ctx.Err()) == nil; id++ {
 		stored := s.term(id)
-		term := rdf.Term(stage.Compact(stored))
-		kinds[id] = term.Kind()
-		s.require(bytes.Compare(last, stored) < 0 && kinds[id] != rdf.KindVariable && term.Validate() == nil,
-			s.dictionary.at, "a term is not valid, or is out of order")
+		kinds[id] = rdf.Term(stored).Kind()
+		s.require(bytes.Compare(last, stored) < 0 && stage.ValidStored(stored), s.dictionary.at, "a term is not valid, or is out of order")
 		last = append(last[:0], stored...)
 	}
 	return kinds

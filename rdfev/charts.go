@@ -166,6 +166,12 @@ func (s series) draw(log []archive.Version, steps []Metrics) chart {
 // levels returns ticks at round values up to a limit, far enough apart to read.
 func (s series) levels(limit float64, place func(float64) float64) (ticks []tick) {
 	const apart = 22
+	if s.level {
+		for step, v := max(roundDown(limit/2.5), 1), 0.0; v+step <= limit; v += step {
+			ticks = append(ticks, tick{tenths(place(v + step)), s.label(v + step)})
+		}
+		return ticks
+	}
 	for v := roundDown(limit); v > 0 && (s.percent || v >= 1) && math.Abs(place(v)-place(0)) >= apart; v = roundDown(v * 0.9) {
 		if len(ticks) == 0 || math.Abs(place(v)-ticks[len(ticks)-1].At) >= apart {
 			ticks = append(ticks, tick{tenths(place(v)), s.label(v)})

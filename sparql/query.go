@@ -36,10 +36,10 @@ const (
 // Query is a parsed query. It is safe for concurrent use.
 type Query struct{ algebra *algebra.Query }
 
-// Parse parses a query. Of the options, Name, Base and Warn apply. Malformed
+// Parse parses a query. Of the options, Name, Base, Encoding and Warn apply. Malformed
 // text gives a *rdf.SyntaxError.
 func Parse(text string, opts rdf.ReadOptions) (*Query, error) {
-	q, err := parser.Parse(text, rdf.ReadOptions{Name: cmp.Or(opts.Name, "query"), Base: opts.Base, Warn: opts.Warn})
+	q, err := parser.Parse(text, rdf.ReadOptions{Name: cmp.Or(opts.Name, "query"), Base: opts.Base, Encoding: opts.Encoding, Warn: opts.Warn})
 	if err != nil {
 		return nil, err
 	}

@@ -34,6 +34,7 @@ can be named too:
 	file := cmd.Flags().StringP("file", "f", "", "read the query from a `FILE`")
 	explain := cmd.Flags().Bool("explain", false, "print the plan instead of the results")
 	cmd.Flags().StringVar(&read.Base, "base", "", "the `IRI` that relative ones are resolved against")
+	cmd.Flags().StringVar(&read.Encoding, "encoding", "", "the encoding `NAME` of a query that is not Unicode")
 	atFlag(cmd, &opts.At)
 	parsedFlag(cmd, &format, sparql.ParseFormat, "format", "F",
 		"table, tsv, csv, json or xml (default a table on a terminal, else tsv); for graphs also ntriples (their default) or turtle", names(sparql.Formats())...)

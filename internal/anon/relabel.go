@@ -127,11 +127,12 @@ func distinguish(component []*vertex, links int) {
 		before, tie := classes, -1
 		refine(component)
 		for i := range component {
-			if i == 0 {
+			switch {
+			case i == 0:
 				classes = 1
-			} else if component[i].colour != component[i-1].colour {
+			case component[i].colour != component[i-1].colour:
 				classes++
-			} else if tie < 0 {
+			case tie < 0:
 				tie = i
 			}
 		}

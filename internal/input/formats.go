@@ -88,18 +88,22 @@ func (r *reader) file(path string, as role) error {
 	if opts.Relabel {
 		triples = anon.Relabel(triples)
 	}
+	empty := true
 	for t, err := range triples {
-		if err == nil {
+		if empty = false; err == nil {
 			err = r.add(rdf.Change{Triple: t, Deleted: as == deletions})
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if as == whole {
-		return r.send(true)
+	if as != whole {
+		return nil
 	}
-	return nil
+	if empty {
+		r.warn(f.opts.Name + " has no triples, so its version is empty")
+	}
+	return r.send(true)
 }
 
 func (f *file) identify(source io.Reader) (err error) {

@@ -27,7 +27,7 @@ const (
 	SyncDir  Kind = "syncdir"
 )
 
-// ErrSkip, from a hook, makes a sync succeed without doing anything.
+// ErrSkip is what a hook returns to make a sync succeed without doing anything.
 var ErrSkip = errors.New("skip the sync")
 
 // FS implements vfs.FS. Its root is ".".

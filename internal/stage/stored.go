@@ -26,3 +26,8 @@ func Compact(stored []byte) []byte {
 	}
 	return bytes.ReplaceAll(stored, []byte(storedZero), []byte{0})
 }
+
+// ValidStored reports whether AppendStored gives these bytes for some valid term.
+func ValidStored(stored []byte) bool {
+	return bytes.IndexByte(stored, 0) < 0 && rdf.Term(Compact(stored)).Validate() == nil
+}

@@ -12,7 +12,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
 	"github.com/ostrichgo/ostrichgo/pager"
-	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // Verify implements backend.History.
@@ -74,7 +73,7 @@ func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) (err 
 	}
 	return v.head.dictionary.Verify(ctx, v.tx, claim, func(id uint32, term []byte) error {
 		found, err := v.terms.Find(term)
-		if err == nil && (found != id || rdf.Term(stage.Compact(term)).Validate() != nil) {
+		if err == nil && (found != id || !stage.ValidStored(term)) {
 			err = v.corrupt(fmt.Sprintf("term %d is not valid, or is in the dictionary twice", id))
 		}
 		return err

@@ -201,6 +201,9 @@ func TestFragments(t *testing.T) {
 		for _, triple := range data {
 			seen[triple] = true
 		}
+		must.Equal(t, controls.One(controls.One("", "http://xmlns.com/foaf/0.1/primaryTopic"), "http://rdfs.org/ns/void#subset"), next)
+		// Clients take a page with another search form for another data set.
+		must.Equal(t, controls.One("", hydra+"template").Value(), s.url+"/fragments{?subject,predicate,object}")
 		next = controls.One(next, hydra+"next")
 		s.commit("2022-01-01", rdf.Triple{Subject: "ex:0", Predicate: "ex:p", Object: rdf.IRI(fmt.Sprint("ex:", page))})
 	}

@@ -22,6 +22,10 @@ const (
 	void     = "http://rdfs.org/ns/void#"
 	// A fragment may not have blank nodes, since a client could not ask about them.
 	skolemPath = "/.well-known/genid/"
+	// This parameter keeps the pages of the latest version to that version. Unlike
+	// "version" it leaves the search form alone: a client that finds another form
+	// on the next page takes it for another data set, and starts again.
+	pagingVersion = "pages-of"
 )
 
 var (
@@ -82,8 +86,10 @@ func (f *fragment) address(version int, page int64) string {
 			values.Set(place, text)
 		}
 	}
-	if version >= 0 {
+	if version >= 0 && f.pinned {
 		values.Set("version", strconv.Itoa(version))
+	} else if version >= 0 {
+		values.Set(pagingVersion, strconv.Itoa(version))
 	}
 	if page > 1 {
 		values.Set("page", strconv.FormatInt(page, 10))
@@ -96,7 +102,10 @@ func (f *fragment) address(version int, page int64) string {
 func (f *fragment) chooseVersion() (err error) {
 	header, name, wanted := f.w.Header(), f.values.Get("version"), f.Header.Get("Accept-Datetime")
 	header.Set("Link", "<"+f.address(-1, f.page)+`>; rel="original timegate"`)
-	if f.pinned = name+wanted != ""; name != "" {
+	if f.pinned = name+wanted != ""; !f.pinned {
+		name = f.values.Get(pagingVersion)
+	}
+	if name != "" {
 		f.version, err = f.view.Resolve(name)
 	} else {
 		header.Add("Vary", "Accept-Datetime")
@@ -179,10 +188,12 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	say := func(subject, predicate, object rdf.Term) {
 		dst = append(rdf.Quad{Triple: rdf.Triple{Subject: subject, Predicate: predicate, Object: object}, Graph: graph}.Append(dst), '\n')
 	}
-	if format == rdf.NQuads {
+	switch format {
+	case rdf.NQuads:
 		graph = self + "#metadata"
-	} else if format == rdf.TriG {
+	case rdf.TriG:
 		dst = append((self + "#metadata").Append(dst), " {\n"...)
+	default:
 	}
 	say(self+"#metadata", "http://xmlns.com/foaf/0.1/primaryTopic", self)
 	home, template := f.base+"/fragments", "{?subject,predicate,object}"
@@ -193,6 +204,8 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	say(dataset, vocab.Type, void+"Dataset")
 	say(dataset, vocab.Type, hydra+"Collection")
 	say(dataset, void+"subset", self)
+	// Clients know the graph of controls by its topic, which must have the page as a subset.
+	say(self, void+"subset", self)
 	say(dataset, hydra+"search", search)
 	say(search, hydra+"template", rdf.Literal(home+template))
 	say(search, hydra+"variableRepresentation", hydra+"ExplicitRepresentation")

@@ -1,0 +1,19 @@
+package pager
+
+import "github.com/ostrichgo/ostrichgo/internal/errs"
+
+// Errors to test with errors.Is.
+var (
+	// ErrCorrupt reports damage. The message names the file and the place.
+	ErrCorrupt = errs.ErrCorrupt
+	// ErrNewerFormat reports a file from a later release.
+	ErrNewerFormat = errs.ErrNewerFormat
+	// ErrLocked reports that there is another writer.
+	ErrLocked = errs.ErrLocked
+	// ErrReadOnly reports a change through a reading DB or Tx.
+	ErrReadOnly = errs.ErrReadOnly
+	// ErrClosed reports the use of a closed DB or an ended Tx.
+	ErrClosed = errs.ErrClosed
+	// ErrLimit reports a block or root value that is too large.
+	ErrLimit = errs.ErrLimit
+)
