@@ -8,7 +8,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // snapshot checks both files of a snapshot, mapped anew, and returns the open
@@ -86,7 +85,7 @@ func translation(ctx context.Context, layout *hdtfile.Layout, terms *dictionary)
 			if err = errors.Join(err, ctx.Err()); err != nil {
 				return nil, err
 			}
-			if id == 0 || string(term) <= string(last) || rdf.Term(stage.Compact(term)).Validate() != nil {
+			if id == 0 || string(term) <= string(last) || !stage.ValidStored(term) {
 				return nil, layout.Region.Corrupt(layout.HeaderAt+layout.HeaderLen, "the dictionary has a term that is invalid, out of order or unknown to the archive")
 			}
 			ids[i], last = append(ids[i], id), append(last[:0], term...)
