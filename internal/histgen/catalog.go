@@ -52,7 +52,7 @@ func describeDataset(rng *rand.Rand, number uint64, published int) (triples []rd
 		return rdf.TypedLiteral(time.Date(2010, 1, 1+n, 0, 0, 0, 0, time.UTC).Format("2006-01-02T15:04:05"), vocab.DateTime)
 	}
 	self, issued := rdf.Term(fmt.Sprint(portal, "dataset/", number)), rng.IntN(2200)
-	part := func(name string) rdf.Term { return rdf.Term(fmt.Sprint(self, "/", published, "/", name)) }
+	part := func(name string) rdf.Term { return rdf.Term(fmt.Sprint(string(self), "/", published, "/", name)) }
 
 	add(self, vocab.Type, dcat+"Dataset")
 	add(self, dc+"title", text("Employment by %s, table %d", "region", "age", "sector", "sex", "country", "year"))
