@@ -10,7 +10,9 @@ import (
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/parallel"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/spill"
 )
 
@@ -31,9 +33,11 @@ type rewrite struct {
 	source  backend.History
 	session backend.Session
 	history *spill.Buffer // the rows of backend.Across
-	ids     []uint32      // by the source's ID: 0 if unused, else 1 and later the new ID
+	ids     []uint32      // by the source's ID: 0 if unused, else unplaced and later the new ID
 	plan    []spanPlan
 }
+
+const unplaced = rows.MaxID + 1
 
 // Rewrite gives a Writer with no versions all those of another history.
 func (w *Writer) Rewrite(ctx context.Context, source backend.History, opts RewriteOptions) error {
@@ -73,7 +77,7 @@ func (r *rewrite) read(ctx context.Context) (err error) {
 			}
 			changes[flip.Mark][i%2]++
 		}
-		r.ids[group[0].A], r.ids[group[0].B], r.ids[group[0].C] = 1, 1, 1
+		r.ids[group[0].A], r.ids[group[0].B], r.ids[group[0].C] = unplaced, unplaced, unplaced
 		r.history.PutRows(group...)
 		return r.history.Err()
 	})
@@ -123,22 +127,49 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 	if err := r.startHistory(ctx, base); err != nil {
 		return err
 	}
-	for old := range r.ids {
-		if r.ids[old] == 0 {
+	const parts = 2
+	err = parallel.Do(parts, true, func(i int) error { return r.findInBase(ctx, i*len(r.ids)/parts, (i+1)*len(r.ids)/parts) })
+	for old := 0; old < len(r.ids) && err == nil; old++ {
+		if r.ids[old] == unplaced {
+			var term []byte
+			if term, err = r.session.Stored(uint32(old)); err == nil {
+				r.ids[old], err = r.terms.writer.Add(term)
+			}
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return r.terms.flush(ctx)
+}
+
+// findInBase gives new IDs to those of the source's terms [from, to) that the base has.
+func (r *rewrite) findInBase(ctx context.Context, from, to int) error {
+	source, err := r.source.NewSession()
+	if err != nil {
+		return err
+	}
+	layout, err := r.generation.layout(r.head.base)
+	if err != nil {
+		return err
+	}
+	var base snapshot.Terms
+	base.Reset(layout)
+	for old := from; old < to; old++ {
+		if r.ids[old] != unplaced {
 			continue
 		}
-		term, err := r.session.Stored(uint32(old))
-		if err == nil {
-			r.ids[old], err = r.terms.base.Find(term)
-		}
-		if err == nil && r.ids[old] == 0 {
-			r.ids[old], err = r.terms.writer.Add(term)
-		}
+		term, err := source.Stored(uint32(old))
 		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
+		id, err := base.Find(term)
+		if err != nil {
+			return err
+		}
+		r.ids[old] = cmp.Or(id, unplaced)
 	}
-	return r.terms.flush(ctx)
+	return nil
 }
 
 func (r *rewrite) translate(k rows.Key) rows.Key {

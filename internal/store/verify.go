@@ -8,6 +8,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/parallel"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
@@ -16,10 +17,24 @@ import (
 
 // Verify implements backend.History.
 func (r *Reader) Verify(ctx context.Context) error {
-	v := verifier{Reader: r}
-	if err := r.tx.Verify(func(claim func(pager.Ref) error) error { return v.trees(ctx, claim) }); err != nil {
-		return err
-	}
+	checks := [...]func(*verifier, context.Context) error{(*verifier).pages, (*verifier).history}
+	return parallel.Do(len(checks), true, func(i int) (err error) {
+		v := &verifier{Reader: r}
+		if v.all, err = r.allSpans(); err != nil {
+			return err
+		}
+		if err := v.terms.open(r.generation, r.tx, &r.head); err != nil {
+			return err
+		}
+		return checks[i](v, ctx)
+	})
+}
+
+func (v *verifier) pages(ctx context.Context) error {
+	return v.tx.Verify(func(claim func(pager.Ref) error) error { return v.trees(ctx, claim) })
+}
+
+func (v *verifier) history(ctx context.Context) error {
 	if err := v.tags(); err != nil {
 		return err
 	}
@@ -53,11 +68,8 @@ func (c *catalog) allSpans() (all []*span, err error) {
 	return all, nil
 }
 
-func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) (err error) {
+func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error {
 	if err := v.forest.Verify(claim); err != nil {
-		return err
-	}
-	if v.all, err = v.allSpans(); err != nil {
 		return err
 	}
 	for _, s := range v.all {
@@ -67,9 +79,6 @@ func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) (err 
 		if err := s.forward.Verify(ctx, v.tx, claim); err != nil {
 			return err
 		}
-	}
-	if err := v.terms.open(v.generation, v.tx, &v.head); err != nil {
-		return err
 	}
 	return v.head.dictionary.Verify(ctx, v.tx, claim, func(id uint32, term []byte) error {
 		found, err := v.terms.Find(term)
@@ -166,6 +175,9 @@ func (v *verifier) chain(ctx context.Context, s *span, chain *delta.Chain, index
 			version, added := s.snapshot.version+int(e.Step()), present
 			if chain == &s.reverse {
 				version, added = s.snapshot.version-int(e.Step())+1, !present
+			}
+			if uint(version) >= uint(len(v.added)) {
+				return v.corrupt("a chain has a change to a version that does not exist")
 			}
 			if added {
 				v.added[version]++
