@@ -73,6 +73,7 @@ type indexReader struct {
 	reader
 	*file
 	cursors [rows.Orders]sequenceCursor
+	touched byte // keeps the reads of touch from being dropped
 }
 
 // first returns the term that the suffix at a position starts with.
@@ -97,14 +98,31 @@ func (r *indexReader) follow(order rows.Order, position int64) int64 {
 	return r.cursors[order].get(&r.reader, &r.sections[order].psi, position, r.triples)
 }
 
+// touch reads ahead, unchecked, the bytes of D and perhaps of Ψ at some positions.
+func (r *indexReader) touch(order rows.Order, positions []int64, psi bool) {
+	const fitsTheProcessor = 1 << 16
+	s, body := &r.sections[order], r.body.Direct()
+	if body == nil || r.triples < fitsTheProcessor {
+		return
+	}
+	sum, blocks := r.touched, &s.psi.blocks
+	for _, position := range positions {
+		sum += body[s.starts+position/lineBits*lineBytes]
+	}
+	for i := 0; psi && i < len(positions); i++ {
+		start := low(bitsAt(body[blocks.starts.at:], uint64(positions[i]>>s.psi.shift*blocks.starts.width)), int(blocks.starts.width))
+		sum += body[blocks.at+min(int64(start), blocks.size)]
+	}
+	r.touched = sum
+}
+
 func next(order rows.Order) rows.Order { return (order + 1) % rows.Orders }
 
-// triple returns the key at a position, and the number of that triple.
-func (r *indexReader) triple(order rows.Order, position int64) (key rows.Key, number int64) {
+// triple returns the key at a position.
+func (r *indexReader) triple(order rows.Order, position int64) rows.Key {
 	second := r.follow(order, position)
 	third := r.follow(next(order), second)
-	key = rows.Key{A: r.first(order, position), B: r.first(next(order), second), C: r.first(next(next(order)), third)}
-	return key, [rows.Orders]int64{position, third, second}[order]
+	return rows.Key{A: r.first(order, position), B: r.first(next(order), second), C: r.first(next(next(order)), third)}
 }
 
 // search returns the first position, from one on, whose key is not below key.
@@ -117,8 +135,7 @@ func (r *indexReader) search(order rows.Order, from int64, key rows.Key) int64 {
 		if key.B == 0 || key.B > rows.MaxID {
 			return key.B == 0
 		}
-		found, _ := r.triple(order, position)
-		return !found.Less(key)
+		return !r.triple(order, position).Less(key)
 	}))
 }
 

@@ -131,10 +131,16 @@ type reader struct {
 
 // require reports damage at an offset unless ok, and returns whether all is well.
 func (r *reader) require(ok bool, at int64, detail string) bool {
-	if !ok && r.err == nil {
-		r.err = r.body.Corrupt(at, detail)
+	if !ok {
+		r.fail(at, detail)
 	}
 	return r.err == nil
+}
+
+func (r *reader) fail(at int64, detail string) {
+	if r.err == nil {
+		r.err = r.body.Corrupt(at, detail)
+	}
 }
 
 // bytes returns nil on failure.
@@ -164,10 +170,21 @@ func (r *reader) get(a *array, i int64) int64 {
 	return int64(low(bitsAt(r.bytes(a.at+bit/8, 8), uint64(bit%8)), int(a.width)))
 }
 
-func (r *reader) record(list *records, i int64) []byte {
-	start, end := r.get(&list.starts, i), r.get(&list.starts, i+1)
-	if !r.require(start <= end && end <= list.size, list.starts.at, "the records that start here overlap") {
-		return nil
+// locate returns the place and the size of a record.
+func (r *reader) locate(list *records, i int64) (at, size int64) {
+	starts := &list.starts
+	if !r.require(uint64(i) < uint64(list.count()), starts.at, "a number points past the end of this array") {
+		return 0, 0
 	}
-	return r.bytes(list.at+start, end-start)
+	bit, width := i*starts.width, int(starts.width)
+	b := r.bytes(starts.at+bit/8, (bit%8+starts.width)/8+8)
+	start, end := int64(low(bitsAt(b, uint64(bit%8)), width)), int64(low(bitsAt(b, uint64(bit%8+starts.width)), width))
+	if !r.require(start <= end && end <= list.size, starts.at, "the records that start here overlap") {
+		return 0, 0
+	}
+	return list.at + start, end - start
+}
+
+func (r *reader) record(list *records, i int64) []byte {
+	return r.bytes(r.locate(list, i))
 }

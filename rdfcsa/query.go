@@ -91,11 +91,30 @@ func (s *session) block(order rows.Order, from, to int64) (b *block, first int) 
 	return b, int(from - start)
 }
 
+// decode works in passes over the positions, so that their waits for memory overlap.
 func (s *session) decode(b *block, order rows.Order, from, to int64) {
+	var positions [rows.Orders][blockLen]int64 // by section
+	var terms [rows.Orders][blockLen]uint32    // in the sequence of the order
+	n := int(to - from)
+	for i := range n {
+		positions[order][i] = from + int64(i)
+	}
+	for place, section := 0, order; place < rows.Orders; place, section = place+1, next(section) {
+		at := positions[section][:n]
+		if place > 0 {
+			s.touch(section, at, place == 1)
+		}
+		for i, position := range at {
+			terms[place][i] = s.first(section, position)
+		}
+		for i := 0; i < n && place < rows.Orders-1; i++ {
+			positions[next(section)][i] = s.follow(section, at[i])
+		}
+	}
 	b.keys, b.ends, b.flips = b.keys[:0], b.ends[:0], b.flips[:0]
-	for position := from; position < to && s.err == nil; position++ {
-		key, number := s.triple(order, position)
-		b.keys, b.flips = append(b.keys, key), s.appendFlips(b.flips, number)
+	for i := 0; i < n && s.err == nil; i++ {
+		b.keys = append(b.keys, rows.Key{A: terms[0][i], B: terms[1][i], C: terms[2][i]})
+		b.flips = s.appendFlips(b.flips, positions[rows.SPO][i])
 		b.endTriple()
 	}
 }

@@ -111,10 +111,8 @@ func (c *sequenceCursor) get(r *reader, s *sequence, i, limit int64) int64 {
 }
 
 func (c *sequenceCursor) enter(r *reader, s *sequence, block int64) {
-	start, end := r.get(&s.blocks.starts, block), r.get(&s.blocks.starts, block+1)
-	r.require(end <= s.blocks.size, s.blocks.starts.at, "the records that start here overlap")
-	// The array after the records stands in for padding.
-	c.block = r.bytes(s.blocks.at+start, max(end-start, 0)+padding)
+	at, size := r.locate(&s.blocks, block)
+	c.block = r.bytes(at, size+padding) // the array after the records stands in for padding
 	word := bitsAt(c.block, 0)
 	c.index, c.value = block<<s.shift, int64(low(word, s.width))
 	c.order, c.bit = int(low(word>>s.width, orderBits)), uint64(s.width+orderBits)

@@ -48,7 +48,7 @@ func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []r
 	var last rows.Key
 	var flips []uint32
 	for position := int64(0); position < s.triples && cmp.Or(s.err, ctx.Err()) == nil; position++ {
-		key, _ := s.triple(order, position)
+		key := s.triple(order, position)
 		ok := s.require(last.Less(key), s.sections[order].starts, "the section that starts here is out of order")
 		if last = key; !ok || order != rows.SPO {
 			continue
