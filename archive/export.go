@@ -49,7 +49,8 @@ func (v *View) Export(ctx context.Context, version int, w io.Writer, opts Export
 const writable = "use .nt, .ttl, .hdt or .rdfp"
 
 // ExportFile writes a version to a file, which is replaced only once the new
-// one is complete. A name that ends in .gz or .zst is compressed.
+// one is complete. A name that ends in .gz or .zst is compressed. It refuses to
+// replace a frozen history or a file of an archive.
 func (v *View) ExportFile(ctx context.Context, version int, path string, opts ExportOptions) error {
 	if opts.Format == "" {
 		if opts.Format = rdf.FormatOf(path); opts.Format == "" {

@@ -14,11 +14,14 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // Write replaces a file with what write produces, compressed if the name ends
-// in .gz or .zst. A device or a pipe is written in place.
+// in .gz or .zst. A device or a pipe is written in place. It refuses to replace a
+// frozen history.
 func Write(path string, write func(io.Writer) error) error {
 	content := func(w io.Writer) error { return compress(path, w, write) }
 	info, err := os.Stat(path)
@@ -34,6 +37,9 @@ func Write(path string, write func(io.Writer) error) error {
 		if target, err = filepath.EvalSymlinks(path); err != nil {
 			return err
 		}
+		if backend.IsFrozen(vfs.OS{}, target) {
+			return fmt.Errorf("%s is a frozen history; write to another file", path)
+		}
 	}
 	return Replace(vfs.OS{}, target, func(w io.Writer, temporary string) error {
 		if info != nil {
@@ -45,8 +51,12 @@ func Write(path string, write func(io.Writer) error) error {
 	})
 }
 
-// Replace writes a file under a temporary name beside path, and renames it.
+// Replace writes a file under a temporary name beside path, and renames it. It
+// refuses the files of an archive.
 func Replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
+	if err := store.CheckOutput(fsys, path); err != nil {
+		return err
+	}
 	dir := filepath.Dir(path)
 	temporary := filepath.Join(dir, "ostrichgo-part-"+rand.Text())
 	err := vfs.WriteSynced(fsys, temporary, func(w io.Writer) error { return write(w, temporary) })

@@ -11,6 +11,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // A BEAR folder has numbered dumps in alldata.IC.nt, and the changesets between
@@ -75,6 +78,9 @@ func (p *Plan) addFolder(dir string) error {
 	versions, err := findNumbered(dir, versionName)
 	if err != nil {
 		return err
+	}
+	if len(versions) == 0 && store.IsArchive(vfs.OS{}, dir) {
+		return fmt.Errorf("%s is an archive, which is no input; use backup to copy it, or export to write a version", dir)
 	}
 	if len(versions) == 0 {
 		return fmt.Errorf("%s is a folder, but has neither %s/1.nt as BEAR does, nor numbered dumps, nor N/main.nt.additions.txt as OSTRICH does", dir, dumpFolder)

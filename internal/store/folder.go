@@ -34,7 +34,8 @@ const (
 	manifestName    = "manifest"
 	newManifestName = "manifest.new"
 	lockName        = "lock"
-	manifestLead    = "ostrichgo archive\nformat %d\n"
+	manifestTitle   = "ostrichgo archive\n"
+	manifestLead    = manifestTitle + "format %d\n"
 	manifestBody    = manifestLead + "generation %d\n"
 	firstGeneration = 1
 )
@@ -130,7 +131,7 @@ func (f folder) diagnose(cause error) error {
 	case len(names) == 0 || missing && f.amongFiles:
 		return fmt.Errorf("%s: %w", f.dir, ErrNotExist)
 	}
-	return fmt.Errorf("%s is %w, and is not empty", f.dir, ErrNotArchive)
+	return fmt.Errorf("%s is %w, but a folder with other files", f.dir, ErrNotArchive)
 }
 
 // prepareManifest writes the manifest that switchManifest will put in place.
