@@ -15,14 +15,8 @@ func resize[T any](results *[]T, n int) []T {
 }
 
 func decodeTriples(s *session, batch []rows.Row) ([]rdf.Triple, error) {
-	s.terms.Prepare(batch)
 	results := resize(&s.triples, len(batch))
-	for i := range batch {
-		if err := s.terms.Decode(&results[i], &batch[i].Key); err != nil {
-			return nil, err
-		}
-	}
-	return results, nil
+	return results, s.terms.DecodeAll(results, batch)
 }
 
 func decodeChanges(s *session, batch []rows.Row) ([]rdf.Change, error) {

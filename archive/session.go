@@ -22,6 +22,7 @@ type session struct {
 	versions int
 	terms    termcache.Triples
 	stored   []byte
+	recent   [3]knownTerm // by place: patterns in a row mostly share a term
 
 	query      backend.Query
 	hopeless   bool    // the pattern cannot match
@@ -38,6 +39,11 @@ type session struct {
 	idTriples   []IDTriple
 	idChanges   []IDChange
 	idHistories []IDVersions
+}
+
+type knownTerm struct {
+	term rdf.Term
+	id   uint32
 }
 
 func newSession(h backend.History) (_ *session, err error) {
@@ -75,11 +81,15 @@ func (s *session) prepare(r *request) error {
 			s.same[i] = len(term) > 1 && term == terms[(i+1)%len(terms)]
 			continue
 		}
-		id, err := s.find(term)
-		if err != nil {
-			return err
+		known := &s.recent[i]
+		if known.term != term {
+			id, err := s.find(term)
+			if err != nil {
+				return err
+			}
+			*known = knownTerm{term, id}
 		}
-		ids[i], s.hopeless = ID(id), s.hopeless || id == 0
+		ids[i], s.hopeless = ID(known.id), s.hopeless || known.id == 0
 	}
 	keys := rows.Matching(rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])})
 	s.query = backend.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to}

@@ -109,16 +109,15 @@ func (c *cursor) decode(mark uint32) error {
 // zero. It returns them in c.entries, each as its number in A and its net times
 // the sign as mark, and the sum of those marks.
 func (c *cursor) nets(from, to int) (kept []rows.Row, sum int64, err error) {
-	m, sign := c.marks, uint32(c.sign)
-	before, after := c.window.after-m.after, c.window.through-m.after
-	marks, n := c.run.Marks(&c.markBuffer, from, to), uint32(0)
-	for i, mark := range marks {
-		net := m.holds(mark, after) - m.holds(mark, before)
-		if mark&1 == 1 {
-			if net, err = c.sideNet(mark); err != nil {
+	nets, sign, n := c.run.Marks(&c.markBuffer, from, to), uint32(c.sign), uint32(0)
+	for i := 0; i < len(nets); i++ {
+		if i += c.marks.nets(nets[i:], c.window); i < len(nets) {
+			if nets[i], err = c.sideNet(nets[i]); err != nil {
 				return nil, 0, err
 			}
 		}
+	}
+	for i, net := range nets {
 		// Written whether kept or not, since a branch here is hard to predict.
 		entry := &c.entries[n%rows.RunLen]
 		entry.A, entry.Mark = uint32(from+i), net*sign
@@ -132,11 +131,17 @@ func (c *cursor) sideNet(mark uint32) (net uint32, err error) {
 	if err := c.decode(mark); err != nil {
 		return 0, err
 	}
-	if c.intervals.Holds(c.window.through) {
-		net++
+	var before, through uint32 // how many bounds
+	for _, step := range c.intervals.Bounds {
+		if step <= c.window.after {
+			before++
+		}
+		if step <= c.window.through {
+			through++
+		}
 	}
-	if c.intervals.Holds(c.window.after) {
-		net--
+	if net = through&1 - before&1; c.intervals.Local {
+		net = -net
 	}
 	return net, nil
 }

@@ -60,3 +60,16 @@ func (m marks) holds(mark, step uint32) uint32 {
 	start, length := m.split(mark)
 	return uint32((uint64(step-start) - uint64((length-1)&math.MaxInt32) - 1) >> 63)
 }
+
+// nets replaces marks with their nets over a window, up to the first that points
+// into the side area, and returns how many it replaced.
+func (m marks) nets(list []uint32, w window) int {
+	before, through := w.after-m.after, w.through-m.after
+	for i, mark := range list {
+		if mark&1 == 1 {
+			return i
+		}
+		list[i] = m.holds(mark, through) - m.holds(mark, before)
+	}
+	return len(list)
+}

@@ -96,12 +96,9 @@ func (r *reader) encode(pattern rdf.Pattern) (_ IDTriple, err error) {
 
 func (r *reader) decode(batch []rows.Row) (_ []rdf.Triple, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
-	r.terms.Prepare(batch)
 	r.triples = slices.Grow(r.triples[:0], len(batch))[:len(batch)]
-	for i := range batch {
-		if err := r.terms.Decode(&r.triples[i], &batch[i].Key); err != nil {
-			return nil, err
-		}
+	if err := r.terms.DecodeAll(r.triples, batch); err != nil {
+		return nil, err
 	}
 	return r.triples, nil
 }

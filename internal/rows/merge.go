@@ -100,28 +100,41 @@ func (n *mergeNode) Next() ([]Row, error) {
 		case len(a) == 0 || b[len(b)-1].Less(a[0].Key):
 			return n.b.take(), nil
 		}
-		var i, j, k int
-		for i < len(a) && j < len(b) && k < len(n.out) {
-			switch x, y := a[i], b[j]; {
-			case y.Less(x.Key):
-				n.out[k] = y
-				j++
-				k++
-			case !n.sum || x.Key != y.Key:
-				n.out[k] = x
-				i++
-				k++
-			default:
-				i++
-				j++
-				if x.Mark += y.Mark; x.Mark != 0 {
-					n.out[k] = x
-					k++
-				}
-			}
-		}
-		if n.a.batch, n.b.batch = a[i:], b[j:]; k > 0 {
+		a, b = a[:min(len(a), RunLen)], b[:min(len(b), RunLen)]
+		i, j, k := mergeRows(&n.out, a, b, n.sum)
+		if n.a.batch, n.b.batch = n.a.batch[i:], n.b.batch[j:]; k > 0 {
 			return n.out[:k], nil
 		}
 	}
+}
+
+// mergeRows merges until a or b ends. It returns how many rows it took of each,
+// and how many it wrote. Neither may have more than RunLen.
+func mergeRows(out *[2 * RunLen]Row, a, b []Row, sum bool) (i, j, k int) {
+	const last = len(out) - 1 // a mask that spares the bounds checks
+	for ; j < len(b); j++ {
+		y := &b[j]
+		high, low := y.high(), y.C
+		for x := &a[i]; ; x = &a[i] {
+			if h := x.high(); h > high || h == high && x.C > low {
+				out[k&last] = *y
+				k++
+				break
+			} else if h == high && x.C == low && sum {
+				mark := x.Mark + y.Mark
+				out[k&last] = Row{x.Key, mark}
+				k += int(min(mark, 1))
+				if i++; i == len(a) {
+					return i, j + 1, k
+				}
+				break
+			}
+			out[k&last] = *x
+			k++
+			if i++; i == len(a) {
+				return i, j, k
+			}
+		}
+	}
+	return i, j, k
 }

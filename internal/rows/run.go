@@ -97,18 +97,6 @@ func (c *column) unpack(fields [][4]uint32, field, first int) {
 	}
 }
 
-// gather sets one field of each row from the row number in its first.
-func (c *column) gather(fields [][4]uint32, field int) {
-	local := *c
-	if field &= 3; local.width == 0 {
-		c.unpack(fields, field, 0)
-		return
-	}
-	for i := range fields {
-		fields[i][field] = local.at(int(fields[i][0]))
-	}
-}
-
 // check panics for rows that the run does not have, as indexing a slice would.
 func (r *Run) check(first, n int) {
 	if first < 0 || first+n > r.Len {
@@ -173,6 +161,14 @@ func (r *Run) Search(i int, key Key) int {
 // Unpack fills dst with the rows from first on.
 func (r *Run) Unpack(dst []Row, first int) {
 	r.check(first, len(dst))
+	// This holds for most runs of a snapshot in POS, and saves three passes.
+	if a, mark := &r.columns[0], &r.columns[3]; a.width|mark.width == 0 {
+		a, mark, b, c := a.base, mark.base, &r.columns[1], &r.columns[2]
+		for i := range dst {
+			dst[i] = Row{Key{a, b.at(first + i), c.at(first + i)}, mark}
+		}
+		return
+	}
 	fields := asFields(dst)
 	for c := range r.columns {
 		r.columns[c].unpack(fields, c, first)
@@ -195,8 +191,17 @@ func (r *Run) Gather(dst []Row) {
 		return
 	}
 	r.check(int(dst[len(dst)-1].A), 1)
-	for field := 2; field >= 0; field-- {
-		r.columns[field].gather(asFields(dst), field)
+	a, b, c := &r.columns[0], &r.columns[1], &r.columns[2]
+	if a.width == 0 {
+		for i := range dst {
+			n := int(dst[i].A)
+			dst[i].Key = Key{a.base, b.at(n), c.at(n)}
+		}
+		return
+	}
+	for i := range dst {
+		n := int(dst[i].A)
+		dst[i].Key = Key{a.at(n), b.at(n), c.at(n)}
 	}
 }
 

@@ -25,6 +25,8 @@ type Toucher interface {
 const (
 	firstSlots = 1 << 6
 	mostSlots  = 1 << 20
+	// Two terms that share a slot miss on every pass, so clashes soon make more slots.
+	clashWeight = 32
 	// mostText bounds the arena blocks that the slots can keep alive.
 	mostText = 32 << 20
 )
@@ -34,17 +36,20 @@ type Cache struct {
 	Source Source
 	slots  []slot
 	arena  arena.Arena[byte]
-	misses int // since the slots last grew
+	misses int // since the slots last grew, with those that pushed a term out weighing more
 	text   int // bytes since they were last emptied
 	absent []uint32
 	sum    byte
 }
 
-// slot is a term in 16 bytes, since the slots outgrow the processor's cache.
+// slot is a term in 16 bytes, since the slots outgrow the processor's cache. An
+// empty one has an ID that belongs in another slot.
 type slot struct {
-	text       *byte // nil if empty
+	text       *byte
 	length, id uint32
 }
+
+func (s *slot) term() rdf.Term { return rdf.Term(unsafe.String(s.text, s.length)) }
 
 // Term returns the term with an ID.
 func (c *Cache) Term(id uint32) (rdf.Term, error) {
@@ -57,7 +62,7 @@ func (c *Cache) Term(id uint32) (rdf.Term, error) {
 func (c *Cache) hit(id uint32) (rdf.Term, bool) {
 	if i := uint(id) & uint(len(c.slots)-1); i < uint(len(c.slots)) {
 		s := &c.slots[i]
-		return rdf.Term(unsafe.String(s.text, s.length)), s.id == id && s.text != nil
+		return s.term(), s.id == id
 	}
 	return "", false
 }
@@ -99,12 +104,15 @@ func (c *Cache) miss(id uint32) (rdf.Term, error) {
 	if err != nil {
 		return "", err
 	}
-	if c.misses++; len(c.slots) < mostSlots && 2*c.misses > len(c.slots) {
+	if c.misses++; len(c.slots) > 0 && c.slots[int(id)&(len(c.slots)-1)].text != nil {
+		c.misses += clashWeight
+	}
+	if len(c.slots) < mostSlots && 2*c.misses > len(c.slots) {
 		c.grow()
 	}
 	if c.text += len(stored); c.text > mostText {
 		clear(c.slots)
-		c.text = 0
+		c.slots[0].id, c.text = 1, 0
 	}
 	term := rdf.Term(arena.String(&c.arena, stage.Compact(stored)))
 	c.slots[int(id)&(len(c.slots)-1)] = slot{unsafe.StringData(string(term)), uint32(len(term)), id}
@@ -114,6 +122,7 @@ func (c *Cache) miss(id uint32) (rdf.Term, error) {
 func (c *Cache) grow() {
 	old := c.slots
 	c.slots, c.misses = make([]slot, min(max(4*len(old), firstSlots), mostSlots)), 0
+	c.slots[0].id = 1
 	for _, s := range old {
 		if s.text != nil {
 			c.slots[int(s.id)&(len(c.slots)-1)] = s

@@ -38,3 +38,33 @@ func (c *Triples) Decode(t *rdf.Triple, k *rows.Key) (err error) {
 	}
 	return err
 }
+
+// DecodeAll is Prepare and Decode for a whole batch.
+func (c *Triples) DecodeAll(triples []rdf.Triple, batch []rows.Row) error {
+	c.Prepare(batch)
+	for i := c.decodeHits(triples, batch); i < len(batch); i += 1 + c.decodeHits(triples[i+1:], batch[i+1:]) {
+		if err := c.Decode(&triples[i], &batch[i].Key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// decodeHits decodes up to the first row with a term that is not cached, and
+// returns how many it did. With no call in it, its loop stays in registers.
+func (c *Triples) decodeHits(triples []rdf.Triple, batch []rows.Row) int {
+	subjects, predicates, objects := c.Subjects.slots, c.Predicates.slots, c.Objects.slots
+	if len(subjects) == 0 || len(predicates) == 0 || len(objects) == 0 {
+		return 0
+	}
+	triples = triples[:len(batch)]
+	for i := range batch {
+		k, t := &batch[i], &triples[i]
+		s, p, o := &subjects[int(k.A)&(len(subjects)-1)], &predicates[int(k.B)&(len(predicates)-1)], &objects[int(k.C)&(len(objects)-1)]
+		if (s.id^k.A)|(p.id^k.B)|(o.id^k.C) != 0 {
+			return i
+		}
+		t.Subject, t.Predicate, t.Object = s.term(), p.term(), o.term()
+	}
+	return len(batch)
+}
