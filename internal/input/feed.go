@@ -66,13 +66,19 @@ type parcel struct {
 	aborted  bool
 	read     int64
 	last     bool // of its version
+	large    bool
 	err      error
 }
 
+// Many small parcels may wait, so that reading goes on while a snapshot is taken,
+// but only a few large ones.
 const (
 	parcelChanges = 1024
 	parcelBytes   = 1 << 20
-	parcelsAhead  = 16
+	largeAhead    = 16
+	smallChanges  = 128
+	smallBytes    = 8 << 10
+	parcelsAhead  = 1024
 )
 
 // Feed hands out the versions of a plan, which it parses in the background.
@@ -80,6 +86,7 @@ type Feed struct {
 	opts    Options
 	total   int64
 	parcels chan parcel
+	large   chan struct{} // has a token for each large parcel that waits
 	spare   chan []rdf.Change
 	stop    chan struct{}
 	first   *parcel // received, but not handed out
@@ -89,7 +96,8 @@ type Feed struct {
 func Start(plan *Plan, opts Options) *Feed {
 	f := &Feed{
 		opts: opts, total: plan.Bytes, stop: make(chan struct{}),
-		parcels: make(chan parcel, parcelsAhead), spare: make(chan []rdf.Change, parcelsAhead+2),
+		parcels: make(chan parcel, parcelsAhead), large: make(chan struct{}, largeAhead),
+		spare: make(chan []rdf.Change, largeAhead+2),
 	}
 	go (&reader{feed: f}).run(plan)
 	return f
@@ -117,6 +125,9 @@ func (f *Feed) receive(ctx context.Context, deadline time.Time) (p parcel, err e
 	}
 	if !ok {
 		return p, io.EOF
+	}
+	if p.large {
+		<-f.large
 	}
 	for _, line := range p.skipped {
 		f.opts.Skip(line)

@@ -56,7 +56,7 @@ func (r *reader) file(path string, as role) error {
 		f.opts.Skip = r.skip
 	}
 	if path != StdinPath {
-		opened, err := os.Open(path)
+		opened, err := open(path)
 		if err != nil {
 			return err
 		}

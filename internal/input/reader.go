@@ -52,6 +52,14 @@ func (r *reader) step(step Step) (err error) {
 func (r *reader) warn(message string) { r.parcel.warnings = append(r.parcel.warnings, message) }
 
 func (r *reader) send(last bool) error {
+	r.parcel.large = r.size > smallBytes || len(r.parcel.changes)+len(r.parcel.skipped) > smallChanges
+	if r.parcel.large {
+		select {
+		case r.feed.large <- struct{}{}:
+		case <-r.feed.stop:
+			return errStopped
+		}
+	}
 	r.parcel.last, r.parcel.read, r.size = last, r.read, 0
 	select {
 	case r.feed.parcels <- r.parcel:
