@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -129,9 +130,10 @@ func TestBatchAndStreamingMergeAgree(t *testing.T) {
 			listing = slices.Concat(listing, must.Get(model.Listing(t.Context(), v.At(version, rdf.Pattern{})))(t),
 				must.Get(model.Listing(t.Context(), v.Diff(3, version, rdf.Pattern{})))(t))
 		}
-		listings = append(listings, listing)
+		// Repair relies on a snapshot's bytes being the same under any budget.
+		listings = append(listings, append(listing, string(must.Get(os.ReadFile(filepath.Join(path, "snapshot-12.g1.hdt")))(t))))
 	}
 	if !slices.Equal(listings[0], listings[1]) {
-		t.Error("the memory budget changed the results or their order")
+		t.Error("the memory budget changed the results, their order or a snapshot")
 	}
 }

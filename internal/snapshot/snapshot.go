@@ -11,7 +11,6 @@ import (
 	"errors"
 	"io"
 	"io/fs"
-	"iter"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
@@ -20,7 +19,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/sealed"
 	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
-	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // Files names the two files of a snapshot.
@@ -68,13 +66,6 @@ func (f Files) OpenHDT(index *runfile.File) (layout *hdtfile.Layout, err error) 
 		return nil, errors.Join(err, region.Close())
 	}
 	return layout, nil
-}
-
-// WriteHDT writes and syncs the HDT file of some triples.
-func (f Files) WriteHDT(ctx context.Context, space *spill.Space, triples iter.Seq2[rdf.Triple, error]) error {
-	return vfs.WriteSynced(f.FS, f.HDT, func(w io.Writer) error {
-		return hdtfile.Write(ctx, w, space, hdtfile.DefaultDataset, triples)
-	})
 }
 
 // WriteIndex writes and syncs the index of the HDT file, and returns its

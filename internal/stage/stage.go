@@ -9,6 +9,7 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"unsafe"
 
 	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
@@ -91,6 +92,24 @@ func (s *Stage) Add(ctx context.Context, t rdf.Triple, mark uint32) (err error) 
 	if row.C, err = s.table.intern(t.Object, added); err != nil {
 		return err
 	}
+	return s.put(row)
+}
+
+// AddTerm adds a lone term in stored form, as a triple that has it in every place.
+// Its mark may be any number.
+func (s *Stage) AddTerm(ctx context.Context, stored []byte, mark uint32) error {
+	if s.count++; s.count%1024 == 0 && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	term := Compact(stored)
+	n, err := s.table.intern(rdf.Term(unsafe.String(unsafe.SliceData(term), len(term))), true) // which copies it
+	if err != nil {
+		return err
+	}
+	return s.put(rows.Row{Key: rows.Key{A: n, B: n, C: n}, Mark: mark})
+}
+
+func (s *Stage) put(row rows.Row) error {
 	if s.table.rows = append(room.For(s.table.rows, 1), row); s.table.size() > s.limit {
 		return s.seal()
 	}

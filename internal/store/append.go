@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"iter"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/delta"
@@ -14,11 +13,8 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/snapshot"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
-	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // Input is one version to append.
@@ -202,7 +198,8 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Source) error {
 	w.newFiles = true
 	files := w.generation.files(number)
-	if err := writeHDT(ctx, files, w.space, source, &w.terms.dictionary); err != nil {
+	hdt := hdtWriter{files, w.space, &w.terms.dictionary, w.terms.writer.Last()}
+	if err := source(rows.SPO, func(triples rows.Stream) error { return hdt.write(ctx, triples) }); err != nil {
 		return err
 	}
 	identity, err := files.WriteIndex(ctx, w.space, source)
@@ -210,31 +207,4 @@ func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Sourc
 		return err
 	}
 	return w.enter(&span{snapshot: snapshotRef{number, identity}})
-}
-
-func writeHDT(ctx context.Context, files snapshot.Files, space *spill.Space, source runfile.Source, terms *dictionary) error {
-	return source(rows.SPO, func(triples rows.Stream) error { return files.WriteHDT(ctx, space, decode(triples, terms)) })
-}
-
-// decode turns a stream in SPO order into terms.
-func decode(triples rows.Stream, source termcache.Source) iter.Seq2[rdf.Triple, error] {
-	return func(yield func(rdf.Triple, error) bool) {
-		terms := termcache.NewTriples(source)
-		for {
-			batch, err := triples.Next()
-			terms.Prepare(batch)
-			for i := 0; i < len(batch) && err == nil; i++ {
-				var t rdf.Triple
-				if err = terms.Decode(&t, &batch[i].Key); err == nil && !yield(t, nil) {
-					return
-				}
-			}
-			if err != nil {
-				yield(rdf.Triple{}, err)
-			}
-			if err != nil || len(batch) == 0 {
-				return
-			}
-		}
-	}
 }

@@ -111,7 +111,8 @@ func (r *repair) snapshot(ctx context.Context, ref snapshotRef, source runfile.S
 			return err
 		}
 		fresh.HDT = folder.path(spill.Prefix + "repair.hdt")
-		if err := writeHDT(ctx, fresh, r.space, source, &terms); err != nil {
+		hdt := hdtWriter{fresh, r.space, &terms, r.LastID()}
+		if err := source(rows.SPO, func(triples rows.Stream) error { return hdt.write(ctx, triples) }); err != nil {
 			return err
 		}
 	}

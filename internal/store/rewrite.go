@@ -121,7 +121,7 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 		return err
 	}
 	r.newFiles = true
-	if err := r.generation.files(base).WriteHDT(ctx, r.space, decode(triples, r.session)); err != nil {
+	if err := (hdtWriter{r.generation.files(base), r.space, r.session, r.source.LastID()}).write(ctx, triples); err != nil {
 		return err
 	}
 	if err := r.startHistory(ctx, base); err != nil {
