@@ -79,14 +79,31 @@ func askAll(b *testing.B, k queryKind, v *archive.View, version int, patterns []
 	return results
 }
 
+// chainEnds returns the versions furthest from their snapshots, which are the
+// slowest to query: of all chains, or else of five from the first to the last.
+func chainEnds(b *testing.B, v *archive.View) (sample []int) {
+	var ends []int
+	for _, version := range must.All(b, v.Log())[1:] {
+		if version.Snapshot {
+			ends = append(ends, version.Number-1)
+		}
+	}
+	ends = append(ends, v.Latest())
+	for i := range 5 {
+		sample = append(sample, ends[i*(len(ends)-1)/4])
+	}
+	return slices.Compact(sample)
+}
+
 // BenchmarkBareHDT compares VM queries with the same queries on an HDT file of
-// the same version, at five versions, and reports the worst.
+// the same version, at the ends of chains, and reports the worst.
 func BenchmarkBareHDT(b *testing.B) {
 	eachHistory(b, defaultShapes, func(b *testing.B, h history) {
 		v, patterns := openView(b, h.ingest(b, archive.Options{})), h.patterns(b)
-		var sides [5][2]func()
-		for i := range sides {
-			version, path := i*v.Latest()/4, filepath.Join(scratch(b), "version.hdt")
+		versions := chainEnds(b, v)
+		sides := make([][2]func(), len(versions))
+		for i, version := range versions {
+			path := filepath.Join(scratch(b), "version.hdt")
 			must.OK(b, v.ExportFile(b.Context(), version, path, archive.ExportOptions{}))
 			file := must.Get(hdt.Open(path, hdt.Options{}))(b)
 			defer file.Close()
@@ -98,7 +115,7 @@ func BenchmarkBareHDT(b *testing.B) {
 			}
 			sides[i][1] = func() { askAll(b, vmQuery, v, version, patterns) }
 		}
-		var times [len(sides)][2]time.Duration
+		times := make([][2]time.Duration, len(sides))
 		for b.Loop() {
 			for i := range sides {
 				for j, work := range sides[i] {
@@ -107,7 +124,7 @@ func BenchmarkBareHDT(b *testing.B) {
 				}
 			}
 		}
-		worst := slices.MaxFunc(times[:], func(x, y [2]time.Duration) int { return int(1e3*x[1]/x[0] - 1e3*y[1]/y[0]) })
+		worst := slices.MaxFunc(times, func(x, y [2]time.Duration) int { return int(1e3*x[1]/x[0] - 1e3*y[1]/y[0]) })
 		reportPair(b, "hdt", "archive", worst[0], worst[1])
 	})
 }

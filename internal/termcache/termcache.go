@@ -37,6 +37,7 @@ type Cache struct {
 	slots  []slot
 	arena  arena.Arena[byte]
 	misses int // since the slots last grew, with those that pushed a term out weighing more
+	lately int // misses since the last batch was prepared
 	text   int // bytes since they were last emptied
 	absent []uint32
 	sum    byte
@@ -69,11 +70,15 @@ func (c *Cache) hit(id uint32) (rdf.Term, bool) {
 
 // prepare reads ahead for the subjects or the objects of a batch. Decoding one
 // term of a large dictionary waits for memory three times; done for a whole
-// batch in rounds, those waits overlap.
+// batch in rounds, those waits overlap. It does not pay while the cache has the terms.
 func (c *Cache) prepare(batch []rows.Row, objects bool) {
-	const fitsTheProcessor = 1 << 16
+	const fitsTheProcessor, fewMisses = 1 << 16, 4
+	misses := c.lately
+	if c.lately = 0; len(c.slots) <= fitsTheProcessor || misses < fewMisses {
+		return
+	}
 	source, ok := c.Source.(Toucher)
-	if len(c.slots) <= fitsTheProcessor || !ok {
+	if !ok {
 		return
 	}
 	ids, sum := c.absent[:0], c.sum
@@ -104,6 +109,7 @@ func (c *Cache) miss(id uint32) (rdf.Term, error) {
 	if err != nil {
 		return "", err
 	}
+	c.lately++
 	if c.misses++; len(c.slots) > 0 && c.slots[int(id)&(len(c.slots)-1)].text != nil {
 		c.misses += clashWeight
 	}
