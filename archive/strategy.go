@@ -74,24 +74,24 @@ func ChangeRatio(gamma float64) Strategy { return builtin{changeRatio, gamma} }
 // the first of its chain.
 func Time(theta float64) Strategy { return builtin{byTime, theta} }
 
-// A snapshot is worth taking when passing the entries of the chain costs a query
-// about what its results do. While the terms fit in a View's cache a result
-// costs what an entry does; for larger data, several times as much. A long chain
+// A snapshot is worth taking before passing the entries of the chain doubles the
+// time of a query. While the terms fit in a View's cache, that is at three entries
+// for five results; for larger data a result costs several entries. A long chain
 // shares the cost of its snapshot among many versions, so it is cut sooner. The
 // floor stands for the files and syncs that even an empty snapshot costs.
 const (
 	longChain       = 100
 	cachedTriples   = 200_000
 	uncachedEntries = 6 // for each triple beyond those
-	entriesFloor    = 16_000
+	entriesFloor    = 14_000
 )
 
 func (s builtin) Snapshot(c ChainStats) bool {
 	switch s.name {
 	case adaptive:
-		tolerated := c.Triples
+		tolerated := c.Triples * 3 / 5
 		if c.Version-c.SnapshotVersion > longChain {
-			tolerated = tolerated * 2 / 5
+			tolerated = c.Triples / 3
 		}
 		return c.Entries > max(tolerated, entriesFloor)+uncachedEntries*max(c.Triples-cachedTriples, 0)
 	case periodic:
