@@ -109,7 +109,7 @@ func BenchmarkOxigraph(b *testing.B) {
 	if module == "" {
 		b.Skip("set OSTRICHGO_BENCH_OXIGRAPH to the folder of the npm module oxigraph")
 	}
-	queries, shape, dir := bearCQueries(b), histgen.BearC.Scaled(16), scratch(b)
+	queries, shape, dir := bearCQueries(b), histgen.BearC.Scaled(4), scratch(b)
 	args := []string{"oxigraph.js", module, filepath.Join(dir, "queries.json")}
 	must.OK(b, os.WriteFile(args[2], must.Get(json.Marshal(queries))(b), 0o666))
 	for version := range shape.Versions {

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/collector"
 )
 
 // withArchive opens an archive for use, and reports any damage worked around.
@@ -27,6 +28,7 @@ func withArchive(path string, opts archive.Options, use func(*archive.Archive, *
 
 // printFrom opens an archive for reading, and gives write standard output.
 func printFrom(path string, write func(*bufio.Writer, *archive.View) error) error {
+	collector.Delay()
 	return withArchive(path, archive.Options{}, func(_ *archive.Archive, view *archive.View) error {
 		return buffered(os.Stdout, func(out *bufio.Writer) error { return write(out, view) })
 	})

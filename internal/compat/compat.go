@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/collector"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -116,6 +117,7 @@ func (env Env) refuseCppStore() error {
 }
 
 func (env Env) withView(use func(*archive.View) error) error {
+	collector.Delay()
 	a, err := archive.Open(env.Dir, archive.Options{})
 	if err != nil {
 		return errors.Join(err, env.refuseCppStore())

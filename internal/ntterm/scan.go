@@ -173,7 +173,7 @@ func (s *Scanner) literal() string {
 
 // quoted reads a string and returns it unescaped, with its quotes.
 func (s *Scanner) quoted() string {
-	var unescaped []byte
+	var unescaped strings.Builder
 	from, quote := s.At, s.At
 	for s.At++; ; {
 		if quote < s.At {
@@ -186,17 +186,22 @@ func (s *Scanner) quoted() string {
 		}
 		n := strings.IndexByte(s.Line[s.At:quote], '\\')
 		if n < 0 {
-			if s.At = quote + 1; unescaped == nil {
+			if s.At = quote + 1; unescaped.Len() == 0 {
 				return s.Line[from:s.At]
 			}
-			return string(append(unescaped, s.Line[from:s.At]...))
+			unescaped.WriteString(s.Line[from:s.At])
+			return unescaped.String()
 		}
 		s.At += n
 		r, length := Unescape(s.Line[s.At:], true)
 		if length == 0 {
 			return s.Fail("a valid escape")
 		}
-		unescaped = utf8.AppendRune(append(unescaped, s.Line[from:s.At]...), r)
+		if unescaped.Len() == 0 {
+			unescaped.Grow(quote + 1 - from) // enough, unless that quote is escaped
+		}
+		unescaped.WriteString(s.Line[from:s.At])
+		unescaped.WriteRune(r)
 		s.At += length
 		from = s.At
 	}

@@ -66,9 +66,11 @@ func CheckEncoding(name string) error {
 	return err
 }
 
+var noSeparators = strings.NewReplacer("-", "", "_", "")
+
 // lookUp returns no decoder for UTF-8.
 func lookUp(name string) (_ transform.Transformer, canonical string, _ error) {
-	key := strings.NewReplacer("-", "", "_", "").Replace(strings.ToUpper(cmp.Or(name, utf8Name)))
+	key := noSeparators.Replace(strings.ToUpper(cmp.Or(name, utf8Name)))
 	if key == "UTF8" || key == "UTF8SIG" {
 		return nil, utf8Name, nil
 	}

@@ -1,4 +1,4 @@
-package main
+package collector
 
 import (
 	"runtime"
@@ -13,13 +13,13 @@ func gcPercent() uint64 {
 	return sample[0].Value.Uint64()
 }
 
-func TestOnlyTheFirstCollectionIsDelayed(t *testing.T) {
+func TestOnlyOneCollectionIsDelayed(t *testing.T) {
 	t.Setenv("GOGC", "")
 	usual := gcPercent()
 	runtime.GC() // so that none is under way
-	delayFirstCollection()
+	Delay()
 	if gcPercent() == usual {
-		t.Fatal("the first collection is not delayed")
+		t.Fatal("the next collection is not delayed")
 	}
 	for giveUp := time.Now().Add(time.Minute); gcPercent() != usual; runtime.GC() {
 		if time.Now().After(giveUp) {
