@@ -158,12 +158,13 @@ func BenchmarkIterating(b *testing.B) {
 	}
 }
 
-// BenchmarkTwoReaders does the same work twice, in turn and at once.
+// BenchmarkTwoReaders does the same work twice, in turn and at once. The work takes
+// seconds, so that waking the second core and filling its cache count for little.
 func BenchmarkTwoReaders(b *testing.B) {
 	eachHistory(b, "daily,million", func(b *testing.B, h history) {
 		v, patterns := openView(b, h.ingest(b, archive.Options{})), h.patterns(b)
 		work := func() {
-			for results := 0; results < 1e6; {
+			for results := 0; results < 1e8; {
 				results += askAll(b, vmQuery, v, v.Latest(), patterns)
 			}
 		}
