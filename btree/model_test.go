@@ -170,6 +170,9 @@ func TestFailedMergeChangesAndLeaksNothing(t *testing.T) {
 }
 
 func TestPrefixesAreStoredOnceAndNodesStayFilled(t *testing.T) {
+	if testing.Short() {
+		t.Skip("thousands of single puts in one goroutine")
+	}
 	path, _, tx := begin(t)
 	tree := btree.Open(tx, 0)
 	const keys, cellSize = 5000, 10
