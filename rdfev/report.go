@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -29,7 +30,7 @@ type ReportOptions struct {
 var pageSource string
 
 var pageTemplate = sync.OnceValues(func() (*template.Template, error) {
-	return template.New("report").Funcs(template.FuncMap{"number": grouped, "join": strings.Join}).Parse(pageSource)
+	return template.New("report").Funcs(template.FuncMap{"number": grouped, "join": strings.Join, "visible": visible.Text}).Parse(pageSource)
 })
 
 const listed = 15
@@ -57,7 +58,7 @@ func Report(ctx context.Context, w io.Writer, view *archive.View, opts ReportOpt
 	if err != nil {
 		return err
 	}
-	p := page{Title: cmp.Or(opts.Title, "An RDF archive"), First: log[0], Last: log[len(log)-1], Versions: int64(len(log))}
+	p := page{Title: visible.Line(cmp.Or(opts.Title, "An RDF archive")), First: log[0], Last: log[len(log)-1], Versions: int64(len(log))}
 	m, predicates, subjects := newMeasurement(opts.Options), changeCounts{}, changeCounts{}
 	defer func() { err = errors.Join(err, m.close()) }()
 	m.observe = func(t archive.IDTriple, side int) {

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 )
 
 func logCommand() *cobra.Command {
@@ -69,17 +70,17 @@ func printLogTable(out *bufio.Writer, view *archive.View) error {
 			stored = "snapshot"
 		}
 		fmt.Fprintf(table, "%d\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n",
-			v.Number, v.Time.Format(time.RFC3339), v.Triples, v.Added, v.Deleted, stored, strings.Join(v.Tags, ", "), oneLine(v.Message))
+			v.Number, v.Time.Format(time.RFC3339), v.Triples, v.Added, v.Deleted, stored, oneLine(strings.Join(v.Tags, ", ")), oneLine(v.Message))
 	}
 	return table.Flush()
 }
 
 // oneLine keeps text from breaking a table or steering the terminal.
 func oneLine(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+	return visible.Line(strings.Map(func(r rune) rune {
+		if r < ' ' && unicode.IsSpace(r) {
 			return ' '
 		}
 		return r
-	}, text)
+	}, text))
 }

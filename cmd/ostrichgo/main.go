@@ -13,12 +13,18 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 )
 
 const (
 	exitFailure = 1
 	exitUsage   = 2
 )
+
+// stderr is where every message goes. Messages quote file names, tags and data,
+// none of which may steer the terminal.
+var stderr = visible.Writer(os.Stderr)
 
 func main() { os.Exit(run()) }
 
@@ -34,12 +40,12 @@ func run() int {
 	case err == nil || closedPipe(err):
 		return 0
 	case !errors.As(err, &failed) || errors.As(err, new(usageError)):
-		fmt.Fprintf(os.Stderr, "ostrichgo: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
+		fmt.Fprintf(stderr, "ostrichgo: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
 		return exitUsage
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, "ostrichgo: interrupted; what was committed is intact")
+		fmt.Fprintln(stderr, "ostrichgo: interrupted; what was committed is intact")
 	default:
-		fmt.Fprintln(os.Stderr, "ostrichgo:", err)
+		fmt.Fprintln(stderr, "ostrichgo:", err)
 	}
 	return exitFailure
 }
@@ -94,6 +100,7 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetErr(stderr)
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
 		sparqlCommand(), serveCommand(), statsCommand(),
@@ -111,4 +118,4 @@ func version() string {
 
 const warning = "ostrichgo: warning: "
 
-func warn(message string) { fmt.Fprintln(os.Stderr, warning+message) }
+func warn(message string) { fmt.Fprintln(stderr, warning+message) }

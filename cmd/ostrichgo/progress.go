@@ -8,6 +8,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 )
 
 // progress draws a bar on standard error if that is a terminal. A drawing that
@@ -34,7 +36,7 @@ func (p *progress) start(total int64, options ...progressbar.Option) {
 func startSpinner(what string) *progress {
 	p := newProgress()
 	if p.terminal {
-		p.start(-1, progressbar.OptionSetDescription(what), progressbar.OptionSetRenderBlankState(true))
+		p.start(-1, progressbar.OptionSetDescription(visible.Line(what)), progressbar.OptionSetRenderBlankState(true))
 	}
 	return p
 }
@@ -51,7 +53,7 @@ func (p *progress) reading(name string, read, total int64) {
 		}
 		p.start(total, progressbar.OptionShowBytes(true), progressbar.OptionShowCount())
 	}
-	p.bar.Describe(fmt.Sprintf("%.30s", filepath.Base(name)))
+	p.bar.Describe(fmt.Sprintf("%.30s", visible.Line(filepath.Base(name))))
 	_ = p.bar.Set64(read)
 }
 
@@ -60,7 +62,7 @@ func (p *progress) say(line string) {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
-	fmt.Fprintln(os.Stderr, line)
+	fmt.Fprintln(stderr, visible.Line(line))
 }
 
 func (p *progress) close() {

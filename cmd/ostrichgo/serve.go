@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"os"
 	"sync"
 	"time"
 
@@ -71,7 +70,7 @@ func serve(ctx context.Context, address string, handler http.Handler) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "serving http://%s/sparql and http://%[1]s/fragments\n", listener.Addr())
+	fmt.Fprintf(stderr, "serving http://%s/sparql and http://%[1]s/fragments\n", listener.Addr())
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 )
@@ -23,7 +24,7 @@ type explainer struct {
 }
 
 func (e *explainer) line(text string, within ...Steps) {
-	e.WriteString(strings.Repeat("  ", e.depth) + text + "\n")
+	e.WriteString(strings.Repeat("  ", e.depth) + visible.Line(text) + "\n")
 	within, e.pending = append(e.pending, within...), nil
 	e.depth++
 	for _, steps := range within {

@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -35,7 +36,7 @@ func (t *Table) Row(dst []byte, row []rdf.Term) []byte {
 		if bare, _ := lex.BareLiteral(term.Value()); bare == term {
 			cells[i] = term.Value()
 		} else {
-			cells[i] = term.String()
+			cells[i] = visible.Line(term.String())
 		}
 	}
 	if t.shown {
