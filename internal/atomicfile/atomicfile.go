@@ -20,28 +20,24 @@ import (
 )
 
 // Write replaces a file with what write produces, compressed if the name ends
-// in .gz or .zst. A device or a pipe is written in place. It refuses to replace a
-// frozen history.
+// in .gz or .zst. A device, a pipe or an open descriptor is written in place. It
+// refuses to change a frozen history.
 func Write(path string, write func(io.Writer) error) error {
 	content := func(w io.Writer) error { return compress(path, w, write) }
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		return errors.Join(content(f), f.Close())
+	if inPlace(path) {
+		return writeInPlace(path, content)
 	}
+	info, err := os.Stat(path)
 	target := path
 	if err == nil {
 		if target, err = filepath.EvalSymlinks(path); err != nil {
 			return err
 		}
-		if backend.IsFrozen(vfs.OS{}, target) {
-			return fmt.Errorf("%s is a frozen history; write to another file", path)
+		if err := checkNotFrozen(path); err != nil {
+			return err
 		}
 	}
-	return Replace(vfs.OS{}, target, func(w io.Writer, temporary string) error {
+	return replace(vfs.OS{}, target, func(w io.Writer, temporary string) error {
 		if info != nil {
 			if err := os.Chmod(temporary, info.Mode().Perm()); err != nil {
 				return err
@@ -51,9 +47,24 @@ func Write(path string, write func(io.Writer) error) error {
 	})
 }
 
+func checkNotFrozen(path string) error {
+	if backend.IsFrozen(vfs.OS{}, path) {
+		return fmt.Errorf("%s is a frozen history; write to another file", path)
+	}
+	return nil
+}
+
 // Replace writes a file under a temporary name beside path, and renames it. It
-// refuses the files of an archive.
+// refuses the files of an archive. A device, a pipe or an open descriptor is
+// written in place, with no temporary name.
 func Replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
+	if _, native := fsys.(vfs.OS); native && inPlace(path) {
+		return writeInPlace(path, func(w io.Writer) error { return write(w, "") })
+	}
+	return replace(fsys, path, write)
+}
+
+func replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
 	if err := store.CheckOutput(fsys, path); err != nil {
 		return err
 	}
