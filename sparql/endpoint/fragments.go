@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,8 +21,6 @@ const (
 	pageSize = 100
 	hydra    = "http://www.w3.org/ns/hydra/core#"
 	void     = "http://rdfs.org/ns/void#"
-	// A fragment may not have blank nodes, since a client could not ask about them.
-	skolemPath = "/.well-known/genid/"
 	// This parameter keeps the pages of the latest version to that version. Unlike
 	// "version" it leaves the search form alone: a client that finds another form
 	// on the next page takes it for another data set, and starts again.
@@ -57,17 +56,15 @@ func (x *exchange) fragments() (respond func() error, err error) {
 		return nil, refuse(http.StatusBadRequest, "the page must be a whole number from 1")
 	}
 	for i, term := range []*rdf.Term{&f.pattern.Subject, &f.pattern.Predicate, &f.pattern.Object} {
-		*term = f.parseTerm(f.values.Get(places[i]))
+		*term = f.unskolemize(parseTerm(f.values.Get(places[i])))
 	}
 	return f.respond, cmp.Or(f.pattern.Validate(), rdf.IRI(x.base).Validate())
 }
 
 // parseTerm reads Hydra's explicit representation, which is nearly rdf.Term.
-func (f *fragment) parseTerm(text string) rdf.Term {
+func parseTerm(text string) rdf.Term {
 	t := rdf.Term(text)
-	switch label, isBlank := strings.CutPrefix(text, f.base+skolemPath); {
-	case isBlank:
-		return rdf.Blank(label)
+	switch {
 	case t.Kind() == rdf.KindIRI && strings.HasPrefix(text, "<") && strings.HasSuffix(text, ">"):
 		return t[1 : len(t)-1]
 	case t.Language() != "":
@@ -102,13 +99,15 @@ func (f *fragment) address(version int, page int64) string {
 func (f *fragment) chooseVersion() (err error) {
 	header, name, wanted := f.w.Header(), f.values.Get("version"), f.Header.Get("Accept-Datetime")
 	header.Set("Link", "<"+f.address(-1, f.page)+`>; rel="original timegate"`)
+	if name == "" {
+		header.Add("Vary", "Accept-Datetime")
+	}
 	if f.pinned = name+wanted != ""; !f.pinned {
 		name = f.values.Get(pagingVersion)
 	}
 	if name != "" {
 		f.version, err = f.view.Resolve(name)
 	} else {
-		header.Add("Vary", "Accept-Datetime")
 		f.version = f.view.Latest()
 	}
 	if name == "" && wanted != "" {
@@ -120,14 +119,30 @@ func (f *fragment) chooseVersion() (err error) {
 		if f.version, err = f.view.AsOf(at.Add(time.Second - 1)); errors.Is(err, archive.ErrUnknownVersion) {
 			f.version, err = 0, nil
 		}
-		header.Set("Content-Location", f.address(f.version, f.page))
 	}
 	if err != nil || !f.pinned {
 		return err
 	}
 	version, err := f.view.Version(f.version)
-	header.Set("Memento-Datetime", version.Time.Format(http.TimeFormat))
+	if name == "" || f.settled(name, version) {
+		header.Set("Memento-Datetime", version.Time.Format(http.TimeFormat))
+	}
+	if name != strconv.Itoa(f.version) {
+		header.Set("Content-Location", f.address(f.version, f.page))
+	}
 	return err
+}
+
+// settled reports whether a name will always stand for this version, as the address
+// of a Memento must. A tag can be moved, and a time goes to the next commit unless
+// a later version stands in between.
+func (f *fragment) settled(name string, version archive.Version) bool {
+	if slices.Contains(version.Tags, name) {
+		return false
+	}
+	_, notNumber := strconv.Atoi(name)
+	_, notTime := archive.ParseTime(name)
+	return notNumber == nil || notTime == nil && version.Number < f.view.Latest()
 }
 
 func (f *fragment) respond() error {
@@ -155,13 +170,6 @@ func (f *fragment) respond() error {
 	}
 	_, err = f.response.Write(f.appendControls(body[:0], format, total))
 	return err
-}
-
-func (f *fragment) skolemize(t rdf.Term) rdf.Term {
-	if t.Kind() == rdf.KindBlank {
-		return rdf.IRI(f.base + skolemPath + t.Value())
-	}
-	return t
 }
 
 // self returns the URL as the client wrote it, by which it finds the controls.
@@ -204,6 +212,7 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	say(dataset, vocab.Type, void+"Dataset")
 	say(dataset, vocab.Type, hydra+"Collection")
 	say(dataset, void+"subset", self)
+	say(dataset, hydra+"view", self)
 	// Clients know the graph of controls by its topic, which must have the page as a subset.
 	say(self, void+"subset", self)
 	say(dataset, hydra+"search", search)

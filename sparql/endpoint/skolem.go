@@ -1,0 +1,40 @@
+package endpoint
+
+import (
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// A fragment may not have blank nodes, since a client could not ask about them.
+const skolemPath = "/.well-known/genid/"
+
+// skolemize turns the blank nodes in a term into IRIs.
+func (x *exchange) skolemize(t rdf.Term) rdf.Term {
+	switch t.Kind() {
+	case rdf.KindBlank:
+		return rdf.IRI(x.base + skolemPath + t.Value())
+	case rdf.KindTriple:
+		return mapNodes(t, x.skolemize)
+	default:
+		return t
+	}
+}
+
+// unskolemize undoes skolemize.
+func (x *exchange) unskolemize(t rdf.Term) rdf.Term {
+	if label, ok := strings.CutPrefix(string(t), x.base+skolemPath); ok {
+		return rdf.Blank(label)
+	} else if t.Kind() == rdf.KindTriple && t.Validate() == nil {
+		return mapNodes(t, x.unskolemize)
+	}
+	return t
+}
+
+// mapNodes changes the subject and the object of a valid triple term.
+func mapNodes(t rdf.Term, change func(rdf.Term) rdf.Term) rdf.Term {
+	inner := textin.Triple(&ntterm.Scanner{Line: string(t), At: len("<<(")})
+	return rdf.Term(ntterm.TripleTerm(string(change(inner.Subject)), string(inner.Predicate), string(change(inner.Object))))
+}
