@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"net"
 	"net/http"
 	"sync"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/intake"
 	"github.com/ostrichgo/ostrichgo/sparql/endpoint"
 )
 
@@ -45,7 +47,7 @@ process commits show at once. Ctrl-C lets running requests finish.`,
 				return err
 			}
 			opts.Log = logChanges()
-			return serve(ctx, *listen, endpoint.Handler(a, opts))
+			return serve(ctx, *listen, endpoint.Handler(a, opts), intake.NewGate(intake.Limits(opts.Concurrency, opts.Timeout)))
 		})
 	})
 	return cmd
@@ -65,13 +67,14 @@ func logChanges() func(error) {
 	}
 }
 
-func serve(ctx context.Context, address string, handler http.Handler) error {
+func serve(ctx context.Context, address string, handler http.Handler, heads *intake.Gate) error {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintf(stderr, "serving http://%s/sparql and http://%[1]s/fragments\n", listener.Addr())
-	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, ErrorLog: log.New(stderr, warning, 0)}
+	listener = heads.GuardHeads(server, listener)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	select {

@@ -4,10 +4,13 @@ package main_test
 
 import (
 	"bufio"
+	"errors"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,14 +18,19 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/must"
 )
 
+// startServer returns the address of /sparql too, and the messages after the first.
+func startServer(t *testing.T, args ...string) (server *exec.Cmd, address string, messages *bufio.Reader) {
+	server, _ = command(t, append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...)
+	server.Stderr = nil
+	messages = bufio.NewReader(must.Get(server.StderrPipe())(t))
+	must.OK(t, server.Start())
+	return server, strings.Fields(must.Get(messages.ReadString('\n'))(t))[1], messages
+}
+
 func TestServeShowsNewVersionsAndShutsDown(t *testing.T) {
 	path, countries := filepath.Join(t.TempDir(), "a"), filepath.Join(must.Root(t), "examples", "countries")
 	run(t, "ingest", path, filepath.Join(countries, "0.nt"))
-	server, _ := command(t, "serve", path, "--listen", "127.0.0.1:0")
-	server.Stderr = nil
-	messages := bufio.NewReader(must.Get(server.StderrPipe())(t))
-	must.OK(t, server.Start())
-	address := strings.Fields(must.Get(messages.ReadString('\n'))(t))[1]
+	server, address, messages := startServer(t, path)
 
 	count := func() string {
 		request := must.Get(http.NewRequestWithContext(t.Context(), http.MethodGet, address+"?query="+url.QueryEscape("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"), nil))(t)
@@ -39,4 +47,33 @@ func TestServeShowsNewVersionsAndShutsDown(t *testing.T) {
 	must.OK(t, server.Process.Signal(os.Interrupt))
 	must.Equal(t, string(must.Get(io.ReadAll(messages))(t)), "")
 	must.OK(t, server.Wait())
+}
+
+func TestServeHoldsNoMoreLongRequestsThanItsConcurrency(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a")
+	run(t, "ingest", path, filepath.Join(must.Root(t), "examples", "countries", "0.nt"))
+	server, address, _ := startServer(t, path, "--concurrency", "1", "--timeout", "5s")
+	padding := strings.Repeat("+", 40_000)
+	for _, unfinished := range []string{
+		"GET /sparql?query=" + padding,
+		"POST /sparql HTTP/1.1\r\nHost: a\r\nContent-Length: 1000000\r\n\r\nquery=" + padding,
+	} {
+		answers := make(chan string, 2)
+		var conns [2]net.Conn
+		for i := range conns {
+			conns[i] = must.Get(new(net.Dialer).DialContext(t.Context(), "tcp", must.Get(url.Parse(address))(t).Host))(t)
+			must.Get(io.WriteString(conns[i], unfinished))(t)
+			go func() {
+				line, _ := bufio.NewReader(conns[i]).ReadString('\r')
+				answers <- line
+			}()
+		}
+		if first := <-answers; first != "HTTP/1.1 408 Request Timeout\r" && first != "HTTP/1.1 503 Service Unavailable\r" {
+			t.Errorf("of two that begin %.20q, the first answer is %q", unfinished, first)
+		}
+		must.OK(t, errors.Join(conns[0].Close(), conns[1].Close()))
+	}
+	response := must.Get(http.Get(address + "?query=ASK{}" + strings.Repeat(padding, 20)))(t) //nolint:bodyclose // it is closed below
+	must.Equal(t, string(must.Get(io.ReadAll(response.Body))(t)), `{"head":{},"boolean":true}`+"\n")
+	must.OK(t, errors.Join(response.Body.Close(), server.Process.Signal(os.Interrupt), server.Wait()))
 }

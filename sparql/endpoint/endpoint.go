@@ -11,12 +11,13 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/intake"
+	"github.com/ostrichgo/ostrichgo/internal/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -28,6 +29,8 @@ type Options struct {
 	Memory int64
 	// Concurrency is how many requests are worked on at once: twice the cores.
 	// Others wait for up to a tenth of Timeout, and then get status 503.
+	// It is also how many bodies of over 16 KiB are held at once. URLs and headers
+	// are read before a handler runs: http.Server.MaxHeaderBytes bounds each.
 	Concurrency int
 	// Origins lists the web origins that CORS lets read, or has "*" for all.
 	Origins []string
@@ -42,12 +45,15 @@ type handler struct {
 	archive *archive.Archive
 	opts    Options
 	slots   chan struct{}
+	wait    time.Duration // for a slot
+	uploads *intake.Gate
 }
 
 // Handler returns the handler of an archive, which must stay open.
 func Handler(a *archive.Archive, opts Options) http.Handler {
 	opts.Timeout, opts.Memory = cmp.Or(max(opts.Timeout, 0), 30*time.Second), cmp.Or(max(opts.Memory, 0), 256<<20)
-	return &handler{a, opts, make(chan struct{}, cmp.Or(max(opts.Concurrency, 0), 2*runtime.NumCPU()))}
+	places, wait := intake.Limits(opts.Concurrency, opts.Timeout)
+	return &handler{a, opts, make(chan struct{}, places), wait, intake.NewGate(places, wait)}
 }
 
 // refusal is an error with its status.
@@ -65,8 +71,9 @@ type exchange struct {
 	*handler
 	*http.Request
 	response
-	view *archive.View
-	base string
+	view  *archive.View
+	base  string
+	place *intake.Place // if the body is long
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -84,6 +91,11 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			x.base = "https://" + r.Host
 		}
 	}
+	defer func() {
+		if x.place != nil {
+			x.place.Leave()
+		}
+	}()
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	x.allowOrigin()
 	if err := x.route(); err != nil {
@@ -127,7 +139,7 @@ func (x *exchange) work(respond func() error) (err error) {
 	select {
 	case x.slots <- struct{}{}:
 		defer func() { <-x.slots }()
-	case <-time.After(x.opts.Timeout / 10):
+	case <-time.After(x.wait):
 		x.w.Header().Set("Retry-After", "1")
 		return refuse(http.StatusServiceUnavailable, "the server is busy with %d requests; try again", cap(x.slots))
 	case <-x.Context().Done():
@@ -184,5 +196,5 @@ func (x *exchange) fail(err error) {
 		x.log(err)
 		message = "the archive could not be read; the server's log says why" // which names its files
 	}
-	x.abandon(status, message)
+	x.abandon(status, visible.Text(message))
 }

@@ -3,11 +3,7 @@ package endpoint
 import (
 	"errors"
 	"fmt"
-	"io"
-	"mime"
 	"net/http"
-	"net/url"
-	"strings"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/vocab"
@@ -26,42 +22,6 @@ var (
 )
 
 var errUpdate = refuse(http.StatusBadRequest, "SPARQL Update is not supported: this endpoint is read-only")
-
-// parameters returns those of the URL and of the body.
-func (x *exchange) parameters() (url.Values, error) {
-	values, err := url.ParseQuery(x.URL.RawQuery)
-	if err != nil {
-		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
-	}
-	if x.Method != http.MethodPost {
-		return values, nil
-	}
-	const percentEncoded = 3
-	body, err := io.ReadAll(http.MaxBytesReader(x.w, x.Body, percentEncoded*sparql.MaxSize))
-	if errors.As(err, new(*http.MaxBytesError)) {
-		return nil, refuse(http.StatusRequestEntityTooLarge, "a query may have at most %d bytes", sparql.MaxSize)
-	} else if err != nil {
-		return nil, refuse(http.StatusBadRequest, "the body could not be read: %w", err)
-	}
-	switch mediaType, details, _ := mime.ParseMediaType(x.Header.Get("Content-Type")); {
-	case details["charset"] != "" && !strings.EqualFold(details["charset"], "utf-8"):
-	case mediaType == "application/sparql-update":
-		return nil, errUpdate
-	case mediaType == "application/sparql-query":
-		values.Add("query", string(body))
-		return values, nil
-	case mediaType == "application/x-www-form-urlencoded":
-		form, err := url.ParseQuery(string(body))
-		if err != nil {
-			return nil, refuse(http.StatusBadRequest, "the form is malformed: %w", err)
-		}
-		for name, more := range form {
-			values[name] = append(values[name], more...)
-		}
-		return values, nil
-	}
-	return nil, refuse(http.StatusUnsupportedMediaType, "send application/sparql-query or application/x-www-form-urlencoded, in UTF-8")
-}
 
 func (x *exchange) sparql() (respond func() error, err error) {
 	values, err := x.parameters()

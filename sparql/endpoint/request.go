@@ -1,0 +1,94 @@
+package endpoint
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"mime"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/internal/intake"
+	"github.com/ostrichgo/ostrichgo/sparql"
+)
+
+// parseForm splits at "&" alone. Package url refuses a ";", which SPARQL is full of.
+func parseForm(text string) (url.Values, error) {
+	return url.ParseQuery(strings.ReplaceAll(text, ";", "%3B"))
+}
+
+// parameters returns those of the URL and of the body.
+func (x *exchange) parameters() (url.Values, error) {
+	// Even a body that means nothing is read now. Otherwise net/http would wait
+	// for it once the response begins, when the request has a slot.
+	body, err := x.receive()
+	if err != nil {
+		return nil, err
+	}
+	values, err := parseForm(x.URL.RawQuery)
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
+	}
+	if x.Method != http.MethodPost {
+		return values, nil
+	}
+	switch mediaType, details, _ := mime.ParseMediaType(x.Header.Get("Content-Type")); {
+	case details["charset"] != "" && !strings.EqualFold(details["charset"], "utf-8"):
+	case mediaType == "application/sparql-update":
+		return nil, errUpdate
+	case mediaType == "application/sparql-query":
+		values.Add("query", string(body))
+		return values, nil
+	case mediaType == "application/x-www-form-urlencoded":
+		form, err := parseForm(string(body))
+		if err != nil {
+			return nil, refuse(http.StatusBadRequest, "the form is malformed: %w", err)
+		}
+		for name, more := range form {
+			values[name] = append(values[name], more...)
+		}
+		return values, nil
+	}
+	return nil, refuse(http.StatusUnsupportedMediaType, "send application/sparql-query or application/x-www-form-urlencoded, in UTF-8")
+}
+
+// receive returns the body, and explains a failure to read it.
+func (x *exchange) receive() ([]byte, error) {
+	body, err := x.readBody()
+	if err == nil {
+		return body, nil
+	}
+	x.w.Header().Set("Connection", "close") // or the answer would wait for the rest
+	switch {
+	case errors.Is(err, intake.ErrBusy):
+		x.w.Header().Set("Retry-After", "1")
+		return nil, refusal{http.StatusServiceUnavailable, err}
+	case errors.Is(err, intake.ErrSlow):
+		return nil, refusal{http.StatusRequestTimeout, err}
+	case errors.As(err, new(*http.MaxBytesError)):
+		return nil, refuse(http.StatusRequestEntityTooLarge, "a query may have at most %d bytes", sparql.MaxSize)
+	}
+	return nil, refuse(http.StatusBadRequest, "the body could not be read: %w", err)
+}
+
+// readBody takes a place once the body has proved long, whatever length it claims.
+func (x *exchange) readBody() ([]byte, error) {
+	if x.Body == nil || x.Body == http.NoBody {
+		return nil, nil
+	}
+	const percentEncoded = 3
+	source := http.MaxBytesReader(x.w, x.Body, percentEncoded*sparql.MaxSize)
+	start, err := io.ReadAll(io.LimitReader(source, intake.Short+1))
+	if err != nil || len(start) <= intake.Short {
+		return start, err
+	}
+	interrupt := func() error { return http.NewResponseController(x.w).SetReadDeadline(time.Now()) }
+	if x.place, err = x.uploads.Enter(x.Context(), interrupt); err != nil {
+		return nil, err
+	}
+	body, err := io.ReadAll(io.MultiReader(bytes.NewReader(start), source))
+	return body, cmp.Or(x.place.Arrived(), err)
+}
