@@ -54,7 +54,8 @@ var encoders = map[Format]func() results.Encoder{
 }
 
 // Write runs the query and streams its results to w. If it fails, what it has
-// written lacks the end of the format, where the format has one.
+// written lacks the end of the format, where the format has one. XML fails with
+// errors.ErrUnsupported on a term that it cannot hold, as with most control characters.
 func (p *Plan) Write(ctx context.Context, w io.Writer, format Format) error {
 	isGraph, newEncoder := p.Form() == Construct || p.Form() == Describe, encoders[format]
 	switch {
@@ -83,7 +84,11 @@ func writeRows(w io.Writer, e results.Encoder, variables []string, rows iter.Seq
 	if _, err := out.Write(e.Head(nil, variables)); err != nil {
 		return err
 	}
+	picky, _ := e.(results.Picky)
 	for row, err := range rows {
+		if err == nil && picky != nil {
+			err = picky.Check(row)
+		}
 		if err == nil {
 			_, err = out.Write(e.Row(out.AvailableBuffer(), row))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 	"github.com/ostrichgo/ostrichgo/rdf/turtle"
 	"github.com/ostrichgo/ostrichgo/sparql"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/results"
 )
 
 var (
@@ -68,7 +69,10 @@ func (x *exchange) query(text string, opts sparql.Options) error {
 	if err != nil || x.Method == http.MethodHead {
 		return err
 	}
-	return plan.Write(x.Context(), &x.response, format)
+	if err = plan.Write(x.Context(), &x.response, format); errors.As(err, new(results.NotXML)) {
+		return refuse(http.StatusNotAcceptable, "%w (Accept: application/sparql-results+json)", err)
+	}
+	return err
 }
 
 // describeService lists at most the newest versions as named graphs.

@@ -16,6 +16,12 @@ type Encoder interface {
 	End(dst []byte) []byte
 }
 
+// Picky is an Encoder whose format cannot hold every term.
+type Picky interface {
+	// Check must pass a row before Row is given it.
+	Check(row []rdf.Term) error
+}
+
 // plain has what the formats of lines share.
 type plain struct{}
 

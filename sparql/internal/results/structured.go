@@ -1,6 +1,7 @@
 package results
 
 import (
+	"errors"
 	"fmt"
 	"unicode/utf8"
 
@@ -100,11 +101,48 @@ type XML struct{ variables []string }
 
 const xmlStart = "<?xml version=\"1.0\"?>\n<sparql xmlns=\"http://www.w3.org/2005/sparql-results#\">\n"
 
-// appendText writes a reference even for the control characters that XML 1.0
-// forbids: a reader then fails, where anything else would change the literal.
+// NotXML is the error for a character that XML 1.0 forbids, even as a reference.
+type NotXML struct {
+	variable  string
+	character rune
+}
+
+func (e NotXML) Error() string {
+	return fmt.Sprintf("a value of ?%s has the character %U, which XML cannot hold; ask for the results as JSON", e.variable, e.character)
+}
+
+func (NotXML) Unwrap() error { return errors.ErrUnsupported }
+
+// Check implements Picky.
+func (x *XML) Check(row []rdf.Term) error {
+	for i, t := range row {
+		if r, found := forbidden(t); found {
+			return NotXML{x.variables[i], r}
+		}
+	}
+	return nil
+}
+
+func forbidden(t rdf.Term) (r rune, found bool) {
+	if t.Kind() == rdf.KindTriple {
+		for _, part := range parts(t) {
+			if r, found = forbidden(part); found {
+				break
+			}
+		}
+		return r, found
+	}
+	for _, r := range t {
+		if r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF {
+			return r, true
+		}
+	}
+	return 0, false
+}
+
 func appendText(dst []byte, s string) []byte {
 	for _, r := range s {
-		if r == '<' || r == '>' || r == '&' || r == '"' || r < ' ' && r != '\n' && r != '\t' {
+		if r == '<' || r == '>' || r == '&' || r == '"' || r == '\r' {
 			dst = fmt.Appendf(dst, "&#%d;", r)
 		} else {
 			dst = utf8.AppendRune(dst, r)
