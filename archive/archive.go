@@ -34,7 +34,7 @@ type Options struct {
 // Archive is an open archive. It is safe for concurrent use.
 type Archive struct {
 	store    *store.Store
-	frozen   *frozenFile // instead of the store
+	frozen   *frozenPath // instead of the store
 	strategy Strategy
 	turn     sync.Mutex // makes single commits wait for each other
 }
@@ -47,8 +47,8 @@ func Open(path string, opts Options) (*Archive, error) {
 	}
 	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
 	if errors.Is(err, ErrNotArchive) && backend.IsFrozen(opts.FS, path) {
-		f, err := openFrozen(path, opts)
-		if err != nil {
+		f := &frozenPath{path: path, opts: opts}
+		if err := f.open(); err != nil {
 			return nil, err
 		}
 		return &Archive{frozen: f}, nil
@@ -61,7 +61,7 @@ func Open(path string, opts Options) (*Archive, error) {
 // Close closes the archive. Views and a Batch stay usable until they are closed.
 func (a *Archive) Close() error {
 	if a.frozen != nil {
-		return a.frozen.users.Close()
+		return a.frozen.close()
 	}
 	return a.store.Close()
 }
@@ -76,7 +76,9 @@ func (a *Archive) Abandon() error {
 }
 
 // View returns the history as it is now, with whatever any process has
-// committed. Later commits do not change it; call View again to see them.
+// committed. Later commits do not change it; call View again to see them. If
+// the archive has been replaced, as by a backup, that gives the new one, or an error
+// if it is open for writing.
 func (a *Archive) View() (*View, error) {
 	if a.frozen != nil {
 		return a.frozen.view()
@@ -130,7 +132,7 @@ func (a *Archive) Untag(ctx context.Context, name string) error {
 
 // Repair rebuilds the snapshot files that are missing or damaged, and returns
 // their paths. It can rebuild every index, and every HDT file but the one that
-// the archive's terms start from.
+// the archive's terms start from. It also mends a damaged root record.
 func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
 	if a.frozen != nil {
 		return nil, a.frozen.refusal()
@@ -138,4 +140,17 @@ func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
 	a.turn.Lock()
 	defer a.turn.Unlock()
 	return a.store.Repair(ctx)
+}
+
+// AcceptLoss lets changes go on from the versions that are there, after
+// ErrPossibleLoss. It verifies those, and copies the archive's files as they are to
+// a new folder within its own, whose path it returns; [Salvage] may find more there.
+// If there is no sign of a loss, it does nothing and returns "".
+func (a *Archive) AcceptLoss(ctx context.Context) (setAside string, err error) {
+	if a.frozen != nil {
+		return "", a.frozen.refusal()
+	}
+	a.turn.Lock()
+	defer a.turn.Unlock()
+	return a.store.AcceptLoss(ctx)
 }

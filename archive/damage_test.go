@@ -172,11 +172,11 @@ func TestBackupRefusesDamageAndOccupiedFolders(t *testing.T) {
 func TestNewerFormatIsRefused(t *testing.T) {
 	path, a := create(t)
 	must.OK(t, a.Close())
-	body := "ostrichgo archive\nformat 2\nsomething new\n"
+	body := "ostrichgo archive\nformat 3\nsomething new\n"
 	writeFile(t, filepath.Join(path, "manifest"), fmt.Sprintf("%sxxhash %016x\n", body, xxhash.Sum64String(body)))
 	for _, opts := range []archive.Options{{}, {Create: true}} {
 		_, err := archive.Open(path, opts)
-		must.Fail(t, err, archive.ErrNewerFormat, "format 2", "upgrade")
+		must.Fail(t, err, archive.ErrNewerFormat, "format 3", "upgrade")
 	}
 }
 

@@ -13,7 +13,7 @@
 //
 // There is one writer at a time, and any number of readers in any number of
 // processes. Nobody waits. Close views when done with them: an open one keeps
-// the writer from reusing the pages that it can see. Results are copies, and
+// the writer from reusing the pages that it sees. Results are copies, and
 // stay valid after everything is closed.
 //
 // [Archive.Compact] rewrites an archive, in another [Layout] if asked, and

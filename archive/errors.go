@@ -17,6 +17,10 @@ var (
 	ErrNewerFormat = errs.ErrNewerFormat
 	// ErrCorrupt reports damage. The message names the file and the place.
 	ErrCorrupt = errs.ErrCorrupt
+	// ErrPossibleLoss reports damage after which the newest versions may be missing.
+	// It comes with ErrCorrupt. Queries still answer; changes, Verify, Backup and
+	// Freeze refuse. See Salvage and Archive.AcceptLoss.
+	ErrPossibleLoss = errs.ErrPossibleLoss
 	// ErrLocked reports that there is another writer, or an open Batch.
 	ErrLocked = errs.ErrLocked
 	// ErrReadOnly reports a change to an archive that is not open for writing.

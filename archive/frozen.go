@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"sync"
 
 	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
 	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/refs"
+	"github.com/ostrichgo/ostrichgo/internal/sealed"
 	"github.com/ostrichgo/ostrichgo/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
@@ -27,36 +29,87 @@ func (v *View) Freeze(ctx context.Context, path string, opts rdfcsa.Options) err
 		return err
 	}
 	fsys := vfs.Or(opts.FS)
-	if start, err := vfs.ReadSmall(fsys, path, 1); (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !backend.IsFrozen(fsys, path) {
-		return fmt.Errorf("%s: %w, and is not a frozen history", path, fs.ErrExist)
+	if !atomicfile.IsStream(fsys, path) {
+		start, err := vfs.ReadSmall(fsys, path, 1)
+		if (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !backend.IsFrozen(fsys, path) {
+			return fmt.Errorf("%s: %w, and is not a frozen history", path, fs.ErrExist)
+		}
 	}
 	return v.hold(func() error {
+		if err := v.history.Complete(); err != nil {
+			return err
+		}
 		return atomicfile.Replace(fsys, path, func(w io.Writer, _ string) error { return rdfcsa.Write(ctx, w, v.history, opts) })
 	})
+}
+
+// frozenPath is an open frozen file, and whichever takes its place.
+type frozenPath struct {
+	path string
+	opts Options
+
+	mu   sync.Mutex
+	file *frozenFile // nil once closed
+}
+
+func (p *frozenPath) refusal() error {
+	return fmt.Errorf("%s is a frozen history, which is %w; ingest it into a new archive to change it", p.path, ErrReadOnly)
+}
+
+func (p *frozenPath) open() (err error) {
+	if p.opts.Write || p.opts.Create {
+		return p.refusal()
+	}
+	p.file, err = openFrozen(p.path, p.opts)
+	return err
+}
+
+func (p *frozenPath) view() (*View, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.file == nil {
+		return nil, errs.ErrClosed
+	}
+	if now, err := sealed.Identity(p.opts.FS, p.path); !errors.Is(err, fs.ErrNotExist) && now != p.file.identity {
+		fresh, err := openFrozen(p.path, p.opts)
+		if err != nil {
+			return nil, fmt.Errorf("%s was replaced: %w", p.path, err)
+		}
+		_ = p.file.users.Close() // it was only read
+		p.file = fresh
+	}
+	return p.file.view()
+}
+
+func (p *frozenPath) close() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	f := p.file
+	if p.file = nil; f == nil {
+		return nil
+	}
+	return f.users.Close()
 }
 
 // frozenFile is an open frozen file, which its views share.
 type frozenFile struct {
 	backend.History
-	path  string
-	opts  Options
-	users refs.Count
+	path     string
+	identity uint64
+	opts     Options
+	users    refs.Count
 }
 
 func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
 	f := &frozenFile{path: path, opts: opts}
-	if opts.Write || opts.Create {
-		return nil, f.refusal()
+	if f.identity, err = sealed.Identity(opts.FS, path); err != nil {
+		return nil, err
 	}
 	if f.History, err = rdfcsa.Open(path, rdfcsa.Options{FS: opts.FS}); err != nil {
 		return nil, err
 	}
 	f.users.Free = f.Close
 	return f, nil
-}
-
-func (f *frozenFile) refusal() error {
-	return fmt.Errorf("%s is a frozen history, which is %w; ingest it into a new archive to change it", f.path, ErrReadOnly)
 }
 
 func (f *frozenFile) view() (*View, error) {

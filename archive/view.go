@@ -35,13 +35,14 @@ func (v *View) Len() int { return v.history.Len() }
 func (v *View) Latest() int { return v.Len() - 1 }
 
 // Warnings reports damage that was worked around, such as an unreadable root
-// record, which may mean that the newest commit is lost. Each matches ErrCorrupt.
-// A power cut during a commit can leave one, until the next commit.
+// record. Each matches ErrCorrupt, and also ErrPossibleLoss if versions may be
+// missing. A power cut during a commit can leave a harmless one, until the next.
 func (v *View) Warnings() []error { return v.history.Warnings() }
 
 // Verify checks everything that is stored: checksums, the order of the trees,
 // that every page is accounted for, that the indexes agree with each other and
-// with the snapshots, and all positions and counts.
+// with the snapshots, and all positions and counts. It fails with ErrPossibleLoss
+// on any sign that there were later versions.
 func (v *View) Verify(ctx context.Context) error {
 	return v.hold(func() error { return v.history.Verify(ctx) })
 }

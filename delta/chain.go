@@ -41,6 +41,22 @@ func (w window) empty() bool { return w.after >= w.through }
 // Steps returns the number of changesets in the chain.
 func (c *Chain) Steps() uint32 { return c.steps }
 
+// Segment is a part of a chain that is stored on its own, and so is damaged on its own.
+type Segment struct {
+	// Chain has the changes of the steps (After, Through], and no others.
+	Chain
+	After, Through uint32
+}
+
+// Segments returns the parts of c, oldest first. Steps that are in none change nothing.
+func (c *Chain) Segments() []Segment {
+	parts := make([]Segment, len(c.segments))
+	for i, s := range c.segments {
+		parts[i] = Segment{Chain{c.steps, c.segments[i : i+1]}, s.after, s.through}
+	}
+	return parts
+}
+
 // Append appends the encoding of c.
 func (c *Chain) Append(dst []byte) []byte {
 	dst = wire.AppendUints(dst, uint64(c.steps), uint64(len(c.segments)))

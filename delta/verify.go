@@ -40,15 +40,42 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 	return nil
 }
 
+// Blocks passes claim each block of the chain. It checks only the shape of the trees.
+func (c *Chain) Blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
+	for i := range c.segments {
+		for _, ix := range c.segments[i].all() {
+			if err := ix.blocks(tx, claim); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Blocks passes claim each block of the dictionary. It checks only the shape of the trees.
+func (d *Dictionary) Blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
+	terms := btree.Open(tx, d.terms)
+	err := terms.Verify(claim)
+	for i := 0; i < len(d.hashes) && err == nil; i++ {
+		err = d.hashes[i].blocks(tx, claim)
+	}
+	return err
+}
+
+func (ix *index) blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
+	trees := ix.trees(tx)
+	return cmp.Or(trees[0].Verify(claim), trees[1].Verify(claim))
+}
+
 // verify encodes the index again from its events, and compares every record.
 func (ix *index) verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, w window, kind Kind, order Order) (digest rows.Digest, err error) {
 	if ix.entries == 0 {
 		return digest, nil
 	}
-	trees := ix.trees(tx)
-	if err := cmp.Or(trees[0].Verify(claim), trees[1].Verify(claim)); err != nil {
+	if err := ix.blocks(tx, claim); err != nil {
 		return digest, err
 	}
+	trees := ix.trees(tx)
 	runs, positions := newComparison(trees[0], "entries"), newComparison(trees[1], "positions")
 	e, c := newEncoder(w, runs, positions), new(cursor)
 	c.reset(tx, ix, w, kind)

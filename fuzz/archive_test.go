@@ -112,6 +112,13 @@ func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string) {
 			fsys.SetContent(hdt, changed)
 			fsys.SetContent(index, mendBody(guard, body))
 		}
+		if _, err := archive.Salvage(t.Context(), "a", "saved", archive.SalvageOptions{FS: fsys, Partial: which%2 == 1}); damageOnly(t, err) {
+			saved := must.Get(archive.Open("saved", archive.Options{FS: fsys}))(t)
+			defer saved.Close()
+			if !exercise(t, saved) {
+				t.Fatal("what was salvaged does not verify")
+			}
+		}
 		a, err := archive.Open("a", archive.Options{Write: true, FS: fsys, Strategy: archive.Periodic(7)})
 		if !damageOnly(t, err) {
 			return

@@ -11,6 +11,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
 var le = binary.LittleEndian
@@ -62,18 +63,32 @@ func damageOnly(t *testing.T, err error) (ok bool) {
 
 const blockSize = 4096
 
-// mendPages mends the root records and blocks of a pager's file.
+// mendPages mends the root records and blocks of a pager's file. A block's Ref
+// follows from its checksum, so the blocks that name it are mended in turn.
 func mendPages(b []byte) []byte {
+	const deepest, sealBits = 10, 24
+	for round, mended := 0, true; mended && round < deepest; round++ {
+		mended = false
+		var end int
+		for at := 2 * blockSize; at < len(b); at = end {
+			if end = at + (int(le.Uint32(b[at+12:]))+16+blockSize-1)/blockSize*blockSize; end > len(b) {
+				end = at + blockSize
+			}
+			page := uint64(at / blockSize)
+			old, sum := le.Uint64(b[at:]), xxhash.Sum64(b[at+8:end])^page
+			if old == sum || old == 0 {
+				continue
+			}
+			le.PutUint64(b[at:], sum)
+			ref := func(sum uint64) uint64 { return page<<sealBits | sum&(1<<sealBits-1) }
+			for _, encode := range []func([]byte, uint64) []byte{le.AppendUint64, vsi.AppendUint} {
+				copy(b, bytes.ReplaceAll(b, encode(nil, ref(old)), encode(nil, ref(sum))))
+			}
+			mended = true
+		}
+	}
 	for at := 0; at < 2*blockSize; at += blockSize / 2 {
 		le.PutUint64(b[at+504:], xxhash.Sum64(b[at:at+504]))
-	}
-	for at := 2 * blockSize; at < len(b); {
-		end := at + (int(le.Uint32(b[at+12:]))+16+blockSize-1)/blockSize*blockSize
-		if end > len(b) {
-			end = at + blockSize
-		}
-		le.PutUint64(b[at:], xxhash.Sum64(b[at+8:end])^uint64(at/blockSize))
-		at = end
 	}
 	return b
 }

@@ -1,14 +1,21 @@
 package pager
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // BeginWrite starts the write transaction. It fails with ErrLocked while
-// another is open. End it with Commit or Close.
+// another is open, and with ErrPossibleLoss if the file may have later commits than
+// the one found. It mends root records that are merely damaged. End it with Commit
+// or Close.
 func (db *DB) BeginWrite() (*Tx, error) {
 	tx, err := db.claimWriting()
 	if err != nil {
@@ -35,7 +42,7 @@ func (db *DB) claimWriting() (*Tx, error) {
 	}
 	tx, err := db.newTx()
 	if err == nil {
-		db.writing, tx.free, tx.fresh = true, new(freeList), map[uint64]bool{}
+		db.writing, tx.free, tx.fresh = true, new(freeList), map[uint64]written{}
 	}
 	return tx, err
 }
@@ -43,28 +50,69 @@ func (db *DB) claimWriting() (*Tx, error) {
 func (tx *Tx) prepare() (err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
 	db := tx.db
-	if db.free == nil {
-		// A commit whose last sync failed is taken back, but a reader may
-		// have seen it, and its pages are the next to be written.
-		if ghost, err := db.file.Pinned(tx.state.commit+1, vfs.MaxCommit); err != nil {
-			return err
-		} else if ghost {
-			return fmt.Errorf("%s is %w: a reader still holds a commit that failed", db.path, ErrLocked)
-		}
-		// The last writer may have been killed before its last sync. Its
-		// commit must be durable before the pages that it freed are reused.
-		if err := db.file.Sync(); err != nil {
-			return err
-		}
-		if db.free, err = tx.readFreeList(); err != nil {
-			return err
-		}
-	}
-	if err := db.free.release(db.readBefore); err != nil {
+	if err := tx.checkRoots(); err != nil {
 		return err
 	}
+	if db.free == nil {
+		if err := tx.takeOver(); err != nil {
+			return err
+		}
+	}
+	if tx.state.format == formatVersion && !tx.state.settled() {
+		if err := db.settle(tx.state, tx.state.record); err != nil {
+			return err
+		}
+		tx.state = db.state
+	}
+	pinned, err := db.pinnedBefore(tx.state.commit)
+	if err != nil {
+		return err
+	}
+	db.free.release(pinned)
 	tx.free = db.free.clone()
 	return nil
+}
+
+// checkRoots makes sure that the commit which tx follows is the file's last.
+func (tx *Tx) checkRoots() error {
+	db := tx.db
+	image, err := db.readRoots()
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(image, tx.state.image) {
+		now, err := db.stateOf(image)
+		if err != nil {
+			return err
+		}
+		if now.record != tx.state.record {
+			return errs.Corrupt(db.path, "pages 0 and 1: they were replaced while the file was open for writing; open it again")
+		}
+		tx.state = now
+	}
+	if err := tx.state.doubt(); err != nil || tx.state.damage == nil && tx.state.format == formatVersion {
+		return err
+	}
+	return tx.checkRemains()
+}
+
+// takeOver follows on from the last writer, however it ended.
+func (tx *Tx) takeOver() (err error) {
+	db := tx.db
+	// A commit whose last sync failed is taken back, but a reader may
+	// have seen it, and its pages are the next to be written.
+	if ghost, err := db.file.Pinned(tx.state.commit+1, vfs.MaxCommit); err != nil {
+		return err
+	} else if ghost {
+		return fmt.Errorf("%s is %w: a reader still holds a commit that failed", db.path, ErrLocked)
+	}
+	// The last writer may have been killed before its last sync. Its
+	// commit must be durable before the pages that it freed are reused.
+	if err := db.file.Sync(); err != nil {
+		return err
+	}
+	db.free, err = tx.readFreeList()
+	return err
 }
 
 // Writable returns nil if tx can still be changed, or else why not.
@@ -105,38 +153,33 @@ func (tx *Tx) Commit() (err error) {
 		return errors.New("cannot commit while a Writer has not been flushed")
 	}
 	db := tx.db
-	next := record{commit: tx.state.commit + 1, root: tx.root}
+	next := record{format: formatVersion, commit: tx.state.commit + 1, root: tx.root}
 	if next.freeList, err = tx.writeFreeList(); err != nil {
 		return err
 	}
 	next.pages = tx.pages.Load()
-	if db.failed = tx.publish(next); db.failed != nil {
+	if next.proof, db.failed = tx.prove(); db.failed == nil {
+		db.failed = db.publish(tx.state, next)
+	}
+	if db.failed != nil {
 		return db.failed
 	}
 	db.free = tx.free
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	db.state = &state{record: next, checked: tx.state.checked, fits: true}
+	db.adopt(tx.state, next)
 	return nil
 }
 
-func (tx *Tx) publish(next record) error {
-	file := tx.db.file
-	if err := file.Sync(); err != nil {
-		return err
+// prove returns the proof of the new blocks. If they are too many, it syncs them,
+// and one stands for all: that still tells this file's record from another's.
+func (tx *Tx) prove() (proof, error) {
+	if p, fits := newProof(tx.fresh); fits {
+		return p, nil
 	}
-	_, err := file.WriteAt(next.page(), next.offset())
-	if err == nil {
-		err = file.Sync()
-	}
-	if err != nil {
-		// Take the record back, so that a commit that reported failure is not
-		// found later. If this fails too, the file holds either commit, whole.
-		if _, undo := file.WriteAt(tx.state.page(), next.offset()); undo == nil {
-			_ = file.Sync()
-		}
-	}
-	return err
+	smallest := slices.MinFunc(slices.Collect(maps.Keys(tx.fresh)), func(a, b uint64) int {
+		return cmp.Or(cmp.Compare(tx.fresh[a].pages, tx.fresh[b].pages), cmp.Compare(b, a))
+	})
+	p, _ := newProof(map[uint64]written{smallest: tx.fresh[smallest]})
+	return p, tx.db.file.Sync()
 }
 
 // Trim gives free pages back to the file system: those at the end of the file
@@ -163,7 +206,7 @@ func (tx *Tx) trim() error {
 		return err
 	}
 	// A reader of an older commit may be about to check the file's length.
-	if read, err := tx.db.readBefore(tx.state.commit); read || err != nil {
+	if pinned, err := tx.db.pinnedBefore(tx.state.commit); len(pinned) > 0 || err != nil {
 		return err
 	}
 	// Windows refuses to shorten a mapped file, which then just stays long.

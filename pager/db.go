@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/ostrichgo/ostrichgo/internal/bitset"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
@@ -17,19 +16,22 @@ type Options struct {
 	Write bool
 	// Create implies Write, and sets up a file that is missing or empty.
 	Create bool
+	// Salvage opens a damaged file for reading without its root records. Its
+	// transactions have no root value; Tx.Remains finds the blocks.
+	Salvage bool
 	// FS is where this module's tests inject faults. Leave it nil.
 	FS vfs.FS
 }
 
 // DB is an open file of pages. It is safe for concurrent use.
 type DB struct {
-	path     string
-	file     vfs.File
-	writable bool
+	path      string
+	file      vfs.File
+	writable  bool
+	salvaging bool
 
 	mu      sync.Mutex
 	state   *state
-	image   []byte         // the root pages from which state was read
 	mapping *mapping       // the newest; transactions may hold older ones
 	pins    map[uint64]int // readers of each commit
 	users   int            // transactions, and one for the DB until it is closed
@@ -42,18 +44,6 @@ type DB struct {
 	failed error     // why no more can be written
 }
 
-// state is one commit as this process knows it.
-type state struct {
-	record
-	damage  []error
-	checked *bitset.Set // first pages of the blocks whose checksum was right
-	fits    bool        // the file was seen to be long enough
-}
-
-func newState(r record, damage []error) *state {
-	return &state{record: r, damage: damage, checked: new(bitset.Set)}
-}
-
 // Open opens a file of pages. It reads the root records and nothing else.
 func Open(path string, opts Options) (*DB, error) {
 	fsys, mode := vfs.Or(opts.FS), vfs.Read
@@ -61,6 +51,9 @@ func Open(path string, opts Options) (*DB, error) {
 		mode = vfs.Create
 	} else if opts.Write {
 		mode = vfs.Write
+	}
+	if opts.Salvage && mode != vfs.Read {
+		return nil, fmt.Errorf("a file that is being salvaged is %w", ErrReadOnly)
 	}
 	file, err := fsys.Open(path, mode)
 	if err != nil {
@@ -75,7 +68,9 @@ func Open(path string, opts Options) (*DB, error) {
 	if err == nil && opts.Create {
 		err = db.initialise(fsys)
 	}
-	if err == nil {
+	if opts.Salvage {
+		err = db.beginSalvage()
+	} else if err == nil {
 		err = db.refresh()
 	}
 	if err != nil {
@@ -88,8 +83,8 @@ func (db *DB) initialise(fsys vfs.FS) error {
 	if size, err := db.file.Size(); err != nil || size > 0 {
 		return err
 	}
-	page := record{pages: rootPages}.page()
-	if _, err := db.file.WriteAt(append(page, page...), 0); err != nil {
+	empty := record{format: formatVersion, pages: rootPages}
+	if _, err := db.file.WriteAt(empty.bothPages(), 0); err != nil {
 		return err
 	}
 	if err := db.file.Sync(); err != nil {
@@ -129,21 +124,8 @@ func (db *DB) Begin() (*Tx, error) {
 	if db.closed {
 		return nil, ErrClosed
 	}
-	// Pin first and look again afterwards: the pin also protects every later
-	// commit, whereas pages of a commit read before any pin may be gone.
-	known := db.state.commit
-	if err := db.pin(known); err != nil {
+	if err := db.pinNewest(); err != nil {
 		return nil, err
-	}
-	if !db.writable {
-		err := db.refresh()
-		if err == nil {
-			err = db.pin(db.state.commit)
-		}
-		db.unpin(known)
-		if err != nil {
-			return nil, err
-		}
 	}
 	tx, err := db.newTx()
 	if err != nil {
@@ -173,33 +155,4 @@ func (db *DB) newTx() (*Tx, error) {
 	tx.pages.Store(s.pages)
 	tx.mapping.Store(m)
 	return tx, nil
-}
-
-func (db *DB) pin(commit uint64) error {
-	if db.pins[commit] == 0 {
-		if err := db.file.Pin(commit); err != nil {
-			return err
-		}
-	}
-	db.pins[commit]++
-	return nil
-}
-
-func (db *DB) unpin(commit uint64) {
-	if db.pins[commit]--; db.pins[commit] == 0 {
-		delete(db.pins, commit)
-		db.file.Unpin(commit)
-	}
-}
-
-// readBefore reports whether anyone, anywhere, reads a commit below limit.
-func (db *DB) readBefore(limit uint64) (bool, error) {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	for commit := range db.pins {
-		if commit < limit {
-			return true, nil
-		}
-	}
-	return db.file.Pinned(0, limit)
 }

@@ -6,6 +6,9 @@ import "github.com/ostrichgo/ostrichgo/internal/errs"
 var (
 	// ErrCorrupt reports damage. The message names the file and the place.
 	ErrCorrupt = errs.ErrCorrupt
+	// ErrPossibleLoss reports damage after which the newest commits may be missing.
+	// It comes with ErrCorrupt. Nothing is written until DB.AcceptLoss.
+	ErrPossibleLoss = errs.ErrPossibleLoss
 	// ErrNewerFormat reports a file from a later release.
 	ErrNewerFormat = errs.ErrNewerFormat
 	// ErrLocked reports that there is another writer.

@@ -18,17 +18,21 @@ func (e extent) end() uint64 { return e.start + e.count }
 // ascend and do not touch.
 //
 // It is stored in one block as unsigned varints: the reusable extents, the
-// number of waiting groups, and for each its commit and its extents. A list of
+// number of waiting groups, and for each the commit that freed it and its
+// extents; then 1, and for each group the commit that wrote it. A list of
 // extents is their number and, for each, its distance from the end of the one
-// before and its length. Zeros may follow.
+// before and its length. Zeros may follow. Format 1 has them in place of the 1.
 type freeList struct {
 	reusable []extent
-	waiting  []freedBy // oldest first
+	waiting  []waiting
 }
 
-// freedBy holds the pages that readers of commits before this one may reach.
-type freedBy struct {
-	commit  uint64
+// lifetime is the commits [born, freed).
+type lifetime struct{ born, freed uint64 }
+
+// waiting holds pages that readers of some commits may reach.
+type waiting struct {
+	lifetime
 	extents []extent
 }
 
@@ -36,16 +40,42 @@ func (f *freeList) clone() *freeList {
 	return &freeList{slices.Clone(f.reusable), slices.Clone(f.waiting)}
 }
 
-// release makes reusable the pages that no reader can reach any more.
-func (f *freeList) release(readBefore func(commit uint64) (bool, error)) error {
-	for len(f.waiting) > 0 {
-		if read, err := readBefore(f.waiting[0].commit); read || err != nil {
-			return err
+// release makes reusable the pages that none of the pinned commits, which ascend,
+// reaches. Readers start only at the newest commit, so the other pages wait for
+// just the readers there are now, and those with the same readers become one group.
+func (f *freeList) release(pinned []uint64) {
+	var held []waiting
+	for _, group := range f.waiting {
+		first, _ := slices.BinarySearch(pinned, group.born)
+		if end, _ := slices.BinarySearch(pinned, group.freed); first < end {
+			held = append(held, waiting{lifetime{pinned[first], pinned[end-1] + 1}, group.extents})
+		} else {
+			f.reusable = append(f.reusable, group.extents...)
 		}
-		f.reusable, _ = coalesce(append(f.reusable, f.waiting[0].extents...))
-		f.waiting = f.waiting[1:]
 	}
-	return nil
+	f.reusable, _ = coalesce(f.reusable)
+	f.waiting, _ = regroup(held)
+}
+
+// regroup joins the groups that have one lifetime. It reports any overlap in a group.
+func regroup(groups []waiting) (joined []waiting, disjoint bool) {
+	slices.SortFunc(groups, func(a, b waiting) int {
+		return cmp.Or(cmp.Compare(a.freed, b.freed), cmp.Compare(a.born, b.born))
+	})
+	for _, group := range groups {
+		if len(joined) == 0 || joined[len(joined)-1].lifetime != group.lifetime {
+			joined = append(joined, waiting{lifetime: group.lifetime})
+		}
+		last := &joined[len(joined)-1]
+		last.extents = append(last.extents, group.extents...)
+	}
+	disjoint = true
+	for i := range joined {
+		var once bool
+		joined[i].extents, once = coalesce(joined[i].extents)
+		disjoint = disjoint && once
+	}
+	return joined, disjoint
 }
 
 // coalesce sorts extents and joins those that touch. It reports any overlap.
@@ -104,7 +134,11 @@ func (f *freeList) all() ([]extent, bool) {
 func (f *freeList) encode() []byte {
 	b := vsi.AppendUint(appendExtents(nil, f.reusable), uint64(len(f.waiting)))
 	for _, group := range f.waiting {
-		b = appendExtents(vsi.AppendUint(b, group.commit), group.extents)
+		b = appendExtents(vsi.AppendUint(b, group.freed), group.extents)
+	}
+	b = append(b, 1)
+	for _, group := range f.waiting {
+		b = vsi.AppendUint(b, group.born)
 	}
 	return b
 }
@@ -138,10 +172,15 @@ func (tx *Tx) readFreeList() (*freeList, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := wire.NewReader(b)
+	r := wire.NewReader(b.payload())
 	f.reusable = readExtents(&r, s.pages)
 	for n := r.Count(); n > 0 && r.OK(); n-- {
-		f.waiting = append(f.waiting, freedBy{r.UintMax(s.commit), readExtents(&r, s.pages)})
+		f.waiting = append(f.waiting, waiting{lifetime{0, r.UintMax(s.commit)}, readExtents(&r, s.pages)})
+	}
+	if len(r.Rest()) > 0 && r.UintMax(1) == 1 {
+		for i := range f.waiting {
+			f.waiting[i].born = r.UintMax(f.waiting[i].freed)
+		}
 	}
 	if _, disjoint := f.all(); !r.OK() || !disjoint {
 		return nil, tx.Corrupt(s.freeList, "the free list is malformed")
@@ -155,12 +194,9 @@ func (tx *Tx) writeFreeList() (Ref, error) {
 			return 0, err
 		}
 	}
-	f, once := tx.free, true
-	if len(tx.freed) > 0 {
-		var freed []extent
-		freed, once = coalesce(tx.freed)
-		f.waiting = append(f.waiting, freedBy{tx.state.commit + 1, freed})
-	}
+	f := tx.free
+	freed, once := regroup(tx.freed)
+	f.waiting = append(f.waiting, freed...)
 	if _, disjoint := f.all(); !once || !disjoint {
 		return 0, errs.Corrupt(tx.db.path, "the free list: a block was freed twice, or used while free")
 	}

@@ -62,20 +62,32 @@ func create(t *testing.T) (string, *pager.DB) {
 
 func rootRef(tx *pager.Tx) pager.Ref { return pager.Ref(binary.LittleEndian.Uint64(tx.Root())) }
 
-// store commits payload as the file's only block.
-func store(t *testing.T, db *pager.DB, payload []byte) {
-	t.Helper()
-	tx := must.Get(db.BeginWrite())(t)
+// replace commits payload as the file's only block.
+func replace(db *pager.DB, payload []byte) error {
+	tx, err := db.BeginWrite()
+	if err != nil {
+		return err
+	}
+	defer tx.Close()
 	if len(tx.Root()) > 0 {
-		must.OK(t, tx.Free(rootRef(tx)))
+		if err := tx.Free(rootRef(tx)); err != nil {
+			return err
+		}
 	}
 	w := tx.NewWriter()
-	ref := must.Get(w.Write(payload))(t)
-	must.OK(t, errors.Join(w.Flush(), tx.SetRoot(binary.LittleEndian.AppendUint64(nil, uint64(ref))), tx.Commit()))
+	ref, err := w.Write(payload)
+	return errors.Join(err, w.Flush(), tx.SetRoot(binary.LittleEndian.AppendUint64(nil, uint64(ref))), tx.Commit())
 }
 
-func fetch(path string) (payload string, warnings []error, err error) {
-	db, err := pager.Open(path, pager.Options{})
+func store(t *testing.T, db *pager.DB, payload []byte) {
+	t.Helper()
+	must.OK(t, replace(db, payload))
+}
+
+func fetch(path string) (payload string, warnings []error, err error) { return fetchFrom(nil, path) }
+
+func fetchFrom(fsys vfs.FS, path string) (payload string, warnings []error, err error) {
+	db, err := pager.Open(path, pager.Options{FS: fsys})
 	if err != nil {
 		return "", nil, err
 	}
@@ -158,7 +170,7 @@ func TestOneWriter(t *testing.T) {
 func twoCommits(t *testing.T) string {
 	path, db := create(t)
 	store(t, db, []byte("old"))
-	store(t, db, []byte("new")) // commit 2: root page 0, block at page 3
+	store(t, db, []byte("new")) // its block is at page 3
 	must.OK(t, db.Close())
 	return path
 }
@@ -168,7 +180,7 @@ func TestDamagedRootRecordsAreReported(t *testing.T) {
 	for _, want := range []struct {
 		flip           int
 		payload, words string
-	}{{20, "new", "one of the two copies"}, {2048 + 9, "old", "its commit is lost"}} {
+	}{{20, "new", "one of the two copies"}, {2048 + 9, "new", "using the copy in the other page"}} {
 		edit(t, path, func(b []byte) []byte { b[want.flip] ^= 1; return b })
 		payload, warnings, err := fetch(path)
 		must.OK(t, err)

@@ -2,144 +2,141 @@ package pager
 
 import (
 	"bytes"
-	"encoding/binary"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
+	"github.com/ostrichgo/ostrichgo/internal/bitset"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
-// Pages 0 and 1 hold the root records; commit n writes page n mod 2. Each page
-// holds its record twice, at bytes 0 and 2048, so that a damaged sector does
-// not cost a commit. Numbers are little-endian.
-//
-//	0    8  "OSTRPAGE"
-//	8    4  format version
-//	12   4  length of the root value
-//	16   8  commit number
-//	24   8  number of pages in the file
-//	32   8  Ref of the free list, or 0
-//	40      root value, then zeros
-//	504  8  xxhash of the bytes before
-//
-// Every format keeps the magic, the version and the checksum where they are,
-// so that a newer file can be told from a damaged one.
-const (
-	// MaxRoot is the longest root value.
-	MaxRoot = 256
-
-	formatVersion = 1
-	magic         = "OSTRPAGE"
-	rootPages     = 2
-	recordSize    = 512
-	recordSumAt   = recordSize - 8
-	secondCopy    = PageSize / 2
-)
-
-type record struct {
-	commit   uint64
-	pages    uint64
-	freeList Ref
-	root     string
+// state is one commit as this process knows it.
+type state struct {
+	record
+	image   []byte      // the root pages that say so
+	holder  int         // a root page that has the record
+	damage  []error     // of the root pages
+	checked *bitset.Set // first pages of the blocks whose checksum was right
+	fits    bool        // the file was seen to be long enough
 }
 
-func (r record) offset() int64 { return int64(r.commit%rootPages) * PageSize }
-
-// page returns the root page that holds r.
-func (r record) page() []byte {
-	b := make([]byte, PageSize)
-	copy(b, magic)
-	binary.LittleEndian.PutUint32(b[8:], formatVersion)
-	binary.LittleEndian.PutUint32(b[12:], uint32(len(r.root)))
-	binary.LittleEndian.PutUint64(b[16:], r.commit)
-	binary.LittleEndian.PutUint64(b[24:], r.pages)
-	binary.LittleEndian.PutUint64(b[32:], uint64(r.freeList))
-	copy(b[40:], r.root)
-	binary.LittleEndian.PutUint64(b[recordSumAt:], xxhash.Sum64(b[:recordSumAt]))
-	copy(b[secondCopy:], b[:recordSize])
-	return b
+// doubt returns the damage, if any, that may have cost a commit.
+func (s *state) doubt() error {
+	for _, err := range s.damage {
+		if errors.Is(err, ErrPossibleLoss) {
+			return err
+		}
+	}
+	return nil
 }
 
-// parseRecord returns format 0 for a damaged record.
-func parseRecord(b []byte) (r record, format uint32) {
-	if string(b[:8]) != magic || binary.LittleEndian.Uint64(b[recordSumAt:]) != xxhash.Sum64(b[:recordSumAt]) {
-		return r, 0
+// settled reports whether both root pages hold the record and nothing else.
+func (s *state) settled() bool { return bytes.Equal(s.image, s.bothPages()) }
+
+func (r *record) bothPages() []byte { return bytes.Repeat(r.page(), rootPages) }
+
+// rootRecords is the whole records of each root page.
+type rootRecords [rootPages][]record
+
+func (db *DB) readRoots() ([]byte, error) {
+	image := make([]byte, rootPages*PageSize)
+	_, err := db.file.ReadAt(image, 0)
+	if errors.Is(err, io.EOF) {
+		err = errs.Corrupt(db.path, "pages 0 and 1: the file ends before its root records do")
 	}
-	if format = binary.LittleEndian.Uint32(b[8:]); format != formatVersion {
-		return r, format
-	}
-	r = record{
-		commit:   binary.LittleEndian.Uint64(b[16:]),
-		pages:    binary.LittleEndian.Uint64(b[24:]),
-		freeList: Ref(binary.LittleEndian.Uint64(b[32:])),
-	}
-	length := binary.LittleEndian.Uint32(b[12:])
-	if length > MaxRoot || r.commit >= vfs.MaxCommit/2 || r.pages < rootPages || r.pages > maxPages {
-		return r, 0
-	}
-	r.root = string(b[40 : 40+length])
-	return r, format
+	return image, err
 }
 
-// chooseRecord returns the newest whole record in the root pages, and a report
-// for each page that has a damaged one.
-func chooseRecord(file string, image []byte) (newest record, damage []error, err error) {
-	var whole [rootPages]int
+// stateOf returns the newest commit that the root pages name, and that arrived whole.
+func (db *DB) stateOf(image []byte) (*state, error) {
+	var roots rootRecords
 	for at := 0; at < len(image); at += secondCopy {
-		switch r, format := parseRecord(image[at:]); {
-		case format > formatVersion:
-			return newest, nil, errs.NewerFormat(file, uint64(format), formatVersion)
-		case format == formatVersion:
-			whole[at/PageSize]++
-			if newest.pages == 0 || r.commit > newest.commit {
-				newest = r
-			}
+		if r := parseRecord(image[at:]); r.format > formatVersion {
+			return nil, errs.NewerFormat(db.path, uint64(r.format), formatVersion)
+		} else if r.format > 0 {
+			roots[at/PageSize] = append(roots[at/PageSize], r)
 		}
 	}
-	if newest.pages == 0 {
-		return newest, nil, errs.Corrupt(file, "pages 0 and 1: no root record is whole")
+	r, err := db.choose(roots)
+	if err != nil {
+		return nil, err
 	}
-	for page, copies := range whole {
-		switch copies {
-		case 0:
-			damage = append(damage, errs.Corrupt(file, fmt.Sprintf(
-				"page %d: its root record is unreadable; using the other one, so if this was the newer its commit is lost", page)))
-		case 1:
-			damage = append(damage, errs.Corrupt(file, fmt.Sprintf(
-				"page %d: one of the two copies of its root record is unreadable; using the other", page)))
+	s := &state{record: r, image: image, damage: roots.damage(db.path, r), checked: new(bitset.Set)}
+	if !slices.Contains(roots[0], r) {
+		s.holder = 1
+	}
+	return s, nil
+}
+
+func (db *DB) choose(roots rootRecords) (record, error) {
+	all := slices.Concat(roots[:]...)
+	if len(all) == 0 {
+		return record{}, errs.Corrupt(db.path, "pages 0 and 1: no root record is whole")
+	}
+	slices.SortStableFunc(all, func(a, b record) int {
+		return cmp.Or(cmp.Compare(b.format, a.format), cmp.Compare(b.commit, a.commit))
+	})
+	all = slices.Compact(all)
+	for _, r := range all {
+		// A record reaches the second page only when its blocks are durable.
+		if len(all) == 1 || slices.Contains(roots[0], r) && slices.Contains(roots[1], r) {
+			return r, nil
+		}
+		if proven, err := r.proven(db.file); proven || err != nil {
+			return r, err
 		}
 	}
-	return newest, damage, nil
+	return all[0], nil // reading will tell which blocks are damaged
+}
+
+// damage reports each root page that is not as a writer of r leaves it.
+func (roots rootRecords) damage(file string, r record) (damage []error) {
+	for page, whole := range roots {
+		var what string
+		switch {
+		case len(whole) == 0:
+			what = "its root record is unreadable"
+		case !slices.ContainsFunc(whole, func(x record) bool { return x.commit+1 >= r.commit && x.commit <= r.commit+1 }):
+			what = fmt.Sprintf("it holds the root record of commit %d, and the other page that of commit %d", whole[0].commit, r.commit)
+		case len(whole) == 1:
+			damage = append(damage, errs.Corrupt(file, fmt.Sprintf("page %d: one of the two copies of its root record is unreadable; using the other", page)))
+			fallthrough
+		default:
+			continue
+		}
+		if what = fmt.Sprintf("page %d: %s", page, what); r.format == 1 {
+			damage = append(damage, errs.PossibleLoss(file, what+"; it may have been the newer one"))
+		} else {
+			damage = append(damage, errs.Corrupt(file, what+"; using the copy in the other page"))
+		}
+	}
+	return damage
 }
 
 // refresh brings db.state up to the newest commit in the file.
 func (db *DB) refresh() error {
 	const patience = 3
-	image := make([]byte, rootPages*PageSize)
 	for attempt := 0; ; attempt++ {
-		if _, err := db.file.ReadAt(image, 0); errors.Is(err, io.EOF) {
-			return errs.Corrupt(db.path, "pages 0 and 1: the file ends before its root records do")
-		} else if err != nil {
+		image, err := db.readRoots()
+		if err != nil || db.state != nil && bytes.Equal(image, db.state.image) {
 			return err
 		}
-		if bytes.Equal(image, db.image) {
-			return nil
-		}
-		r, damage, err := chooseRecord(db.path, image)
+		s, err := db.stateOf(image)
 		if err != nil {
 			return err
 		}
 		// A record looks damaged for the instant in which it is being written.
-		if damage != nil && !db.writable && attempt < patience {
+		if s.damage != nil && !db.writable && attempt < patience {
 			time.Sleep(time.Millisecond)
 			continue
 		}
-		db.image, db.state = image, newState(r, damage)
+		if db.state != nil && db.state.record == s.record {
+			s.checked = db.state.checked
+		}
+		db.state = s
 		return nil
 	}
 }

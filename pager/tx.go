@@ -24,10 +24,10 @@ type Tx struct {
 	// A write transaction only.
 	mu    sync.Mutex
 	free  *freeList
-	fresh map[uint64]bool // first pages of the blocks that it wrote
-	freed []extent        // blocks of the last commit that it gave up
-	open  int             // writers with unflushed work
-	err   error           // the first failure to write
+	fresh map[uint64]written // the blocks that it wrote, by first page
+	freed []waiting          // blocks of the last commit that it gave up
+	open  int                // writers with unflushed work
+	err   error              // the first failure to write
 }
 
 // Number counts the commits before this transaction.
@@ -37,16 +37,25 @@ func (tx *Tx) Number() uint64 { return tx.state.commit }
 func (tx *Tx) Root() []byte { return []byte(tx.root) }
 
 // Warnings reports damaged root records that were passed over. Each matches
-// ErrCorrupt. A power cut during a commit can leave one, until the next commit.
+// ErrCorrupt, and also ErrPossibleLoss if a commit may be missing. A power cut
+// can leave one of the harmless kind, which the next BeginWrite mends.
 func (tx *Tx) Warnings() []error { return slices.Clone(tx.state.damage) }
 
 // Read returns the payload of a block. The bytes must not be modified. They are
 // valid until the transaction ends or frees the block.
-func (tx *Tx) Read(ref Ref) ([]byte, error) { return tx.readBlock(ref, false) }
+func (tx *Tx) Read(ref Ref) ([]byte, error) {
+	b, err := tx.readBlock(ref, false)
+	if err != nil {
+		return nil, err
+	}
+	return b.payload(), nil
+}
 
 // Corrupt returns the error for a block whose content makes no sense.
-func (tx *Tx) Corrupt(ref Ref, reason string) error {
-	return errs.Corrupt(tx.db.path, fmt.Sprintf("%v: %s", ref, reason))
+func (tx *Tx) Corrupt(ref Ref, reason string) error { return tx.corruptAt(ref.page(), reason) }
+
+func (tx *Tx) corruptAt(page uint64, reason string) error {
+	return errs.Corrupt(tx.db.path, fmt.Sprintf("page %d: %s", page, reason))
 }
 
 // Close ends the transaction, and drops its changes unless it was committed.

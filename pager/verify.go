@@ -1,12 +1,9 @@
 package pager
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -15,7 +12,8 @@ var errWriting = errors.New("this needs a reading transaction")
 // Verify checks that every page of the commit is used by exactly one block or
 // is free, and checks each block's checksum anew. Walk must call claim once for
 // every block that the caller's structures hold, and stop at its first error.
-// It needs a reading transaction.
+// It fails with ErrPossibleLoss if the file may have had later commits. It needs
+// a reading transaction.
 func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
 	free, err := tx.freeExtents()
@@ -37,9 +35,11 @@ func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 		mark(e)
 	}
 	claim := func(ref Ref) error {
-		payload, err := tx.readBlock(ref, true)
-		if err == nil && !mark(extent{ref.page(), pagesFor(len(payload))}) {
+		b, err := tx.readBlock(ref, true)
+		if err == nil && !mark(extent{ref.page(), b.pages()}) {
 			err = tx.Corrupt(ref, "it is used twice, or both used and free")
+		} else if err == nil && b.born() > tx.state.commit {
+			err = tx.Corrupt(ref, "it is stamped with a commit that is yet to come")
 		}
 		return err
 	}
@@ -53,15 +53,22 @@ func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 	}
 	for page, ok := range taken {
 		if !ok {
-			return errs.Corrupt(tx.db.path, fmt.Sprintf("page %d: it is neither used nor free", page))
+			return tx.corruptAt(uint64(page), "it is neither used nor free")
 		}
 	}
 	return nil
 }
 
+// freeExtents returns the free pages of a commit that is not in doubt.
 func (tx *Tx) freeExtents() ([]extent, error) {
 	if tx.free != nil {
 		return nil, errWriting
+	}
+	if err := tx.state.doubt(); err != nil {
+		return nil, err
+	}
+	if err := tx.checkRemains(); err != nil {
+		return nil, err
 	}
 	list, err := tx.readFreeList()
 	if err != nil {
@@ -72,14 +79,15 @@ func (tx *Tx) freeExtents() ([]extent, error) {
 }
 
 // WriteTo writes a file that holds this commit, with zeros for its free pages.
-// It checks the checksum of every block. It needs a reading transaction.
+// It checks the checksum of every block, and fails with ErrPossibleLoss as Verify
+// does. Only Verify can tell a whole block that is out of date. It needs a reading transaction.
 func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
 	free, err := tx.freeExtents()
 	if err != nil {
 		return 0, err
 	}
-	buffer := bytes.Repeat(tx.state.page(), rootPages)
+	buffer := tx.state.bothPages()
 	for page := uint64(rootPages); ; {
 		done := page == tx.state.pages
 		if done || len(buffer) >= maxReserve*PageSize {
@@ -96,15 +104,10 @@ func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
 			}
 			continue
 		}
-		ref, err := tx.refAt(page)
+		b, err := tx.blockAt(page, true)
 		if err != nil {
 			return written, err
 		}
-		payload, err := tx.readBlock(ref, true)
-		if err != nil {
-			return written, err
-		}
-		buffer = appendBlock(buffer, ref, payload)
-		page += pagesFor(len(payload))
+		buffer, page = append(buffer, b...), page+b.pages()
 	}
 }

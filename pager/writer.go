@@ -33,15 +33,19 @@ func (w *Writer) Write(payload []byte) (Ref, error) {
 			return 0, err
 		}
 	}
-	ref := newRef(w.reserved.start, tx.state.commit+1)
-	w.buffer = appendBlock(w.buffer, ref, payload)
-	w.reserved = extent{w.reserved.start + pages, w.reserved.count - pages}
-	tx.state.checked.Add(ref.page())
+	var b block
+	page := w.reserved.start
+	w.buffer, b = appendBlock(w.buffer, page, tx.state.commit+1, payload)
+	w.reserved = extent{page + pages, w.reserved.count - pages}
+	tx.state.checked.Add(page)
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	tx.fresh[ref.page()] = true
-	return ref, nil
+	tx.fresh[page] = written{pages, b.sum()}
+	return b.ref(page), nil
 }
+
+// written is what a transaction keeps of a block that it wrote.
+type written struct{ pages, sum uint64 }
 
 func (w *Writer) reserve(need uint64) error {
 	if err := w.Flush(); err != nil {
@@ -114,18 +118,18 @@ func (tx *Tx) Free(ref Ref) error {
 	if err := tx.Writable(); err != nil {
 		return err
 	}
-	payload, err := tx.Read(ref)
+	b, err := tx.readBlock(ref, false)
 	if err != nil {
 		return err
 	}
-	e := extent{ref.page(), pagesFor(len(payload))}
+	e := extent{ref.page(), b.pages()}
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	if tx.fresh[e.start] {
+	if _, fresh := tx.fresh[e.start]; fresh {
 		delete(tx.fresh, e.start)
 		tx.free.put(e) // no commit has ever named it
 	} else {
-		tx.freed = append(tx.freed, e)
+		tx.freed = append(tx.freed, waiting{lifetime{min(b.born(), tx.state.commit), tx.state.commit + 1}, []extent{e}})
 	}
 	return nil
 }

@@ -15,7 +15,8 @@ import (
 // A frozen file is a sealed file. Its summary starts with the numbers of distinct
 // triples and of terms, and the snapshot strategy after its length. The parts are
 // the log, the tags, the dictionary, the membership and the three sections.
-var format = sealed.Format{Magic: backend.FrozenMagic, Version: 1}
+// The backend.Flags end the summary. A file without any is of format 1.
+var format = sealed.Format{Magic: backend.FrozenMagic, Version: 2}
 
 const maxTriples = math.MaxInt32
 
@@ -25,6 +26,7 @@ type file struct {
 	versions           int
 	triples, termCount int64
 	strategy           string
+	flags              backend.Flags
 
 	log, tags, dictionary records
 	membership            membership
@@ -62,6 +64,7 @@ func (f *file) readSummary() bool {
 	for i := range f.sections {
 		f.sections[i] = l.section(f.triples)
 	}
+	f.flags.Read(&l.Reader)
 	return l.Done() && l.at == l.size
 }
 
@@ -73,6 +76,12 @@ func (f *file) LastID() uint32 { return uint32(f.termCount) }
 
 // Strategy implements backend.History.
 func (f *file) Strategy() string { return f.strategy }
+
+// Flags implements backend.History.
+func (f *file) Flags() backend.Flags { return f.flags }
+
+// Complete implements backend.History.
+func (f *file) Complete() error { return nil }
 
 // Warnings implements backend.History.
 func (f *file) Warnings() []error { return nil }

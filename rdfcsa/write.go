@@ -44,14 +44,18 @@ func Write(ctx context.Context, w io.Writer, h backend.History, opts Options) er
 	if err := b.putTriples(ctx, opts); err != nil {
 		return err
 	}
-	_, err = sealed.Write(w, format, func(body *sealed.Summer) ([]byte, error) {
+	oldest := format
+	if h.Flags() == 0 {
+		oldest.Version = 1
+	}
+	_, err = sealed.Write(w, oldest, func(body *sealed.Summer) ([]byte, error) {
 		for _, part := range b.parts.parts {
 			if _, err := body.Write(part); err != nil {
 				return nil, err
 			}
 		}
 		summary := wire.AppendBytes(wire.AppendUints(nil, uint64(len(b.triples)), uint64(terms)), h.Strategy())
-		return append(summary, b.parts.summary...), ctx.Err()
+		return h.Flags().Append(append(summary, b.parts.summary...)), ctx.Err()
 	})
 	return err
 }

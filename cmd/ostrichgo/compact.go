@@ -79,11 +79,12 @@ makes an archive of it again. The work is done in memory.`,
 			if spinner.close(); err != nil {
 				return err
 			}
-			info, err := os.Stat(args[1])
-			if err == nil {
-				spinner.say(fmt.Sprintf("froze %s into %s, %s", counted(view.Len(), "version"), args[1], counted(info.Size(), "byte")))
+			message := fmt.Sprintf("froze %s into %s", counted(view.Len(), "version"), args[1])
+			if info, err := os.Stat(args[1]); err == nil && info.Mode().IsRegular() {
+				message += ", " + counted(info.Size(), "byte")
 			}
-			return err
+			spinner.say(message)
+			return nil
 		})
 	})
 	return cmd

@@ -45,7 +45,7 @@ func run() int {
 	case errors.Is(err, context.Canceled):
 		fmt.Fprintln(stderr, "ostrichgo: interrupted; what was committed is intact")
 	default:
-		fmt.Fprintln(stderr, "ostrichgo:", err)
+		fmt.Fprintln(stderr, strings.TrimSpace(fmt.Sprintf("ostrichgo: %v\n%s", err, remedy(err))))
 	}
 	return exitFailure
 }
@@ -104,7 +104,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
 		sparqlCommand(), serveCommand(), statsCommand(),
-		verifyCommand(), backupCommand(), compactCommand(), freezeCommand(), compatCommand(),
+		verifyCommand(), backupCommand(), salvageCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)
 	return root
 }

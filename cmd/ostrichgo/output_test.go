@@ -21,4 +21,5 @@ func TestOutputToAnOpenDescriptor(t *testing.T) {
 	report := shell("ostrichgo stats a --report a.html; cat a.html")
 	must.Equal(t, shell("echo old > all; ostrichgo stats a --report /dev/stdout >> all; cat all"), "old\n"+report)
 	must.Equal(t, shell("ostrichgo freeze a link > frozen; test -L link; ostrichgo query frozen --count"), "3\n")
+	must.Equal(t, shell("ostrichgo freeze a /dev/stdout | cat > piped; ostrichgo query piped --count"), "3\n")
 }

@@ -23,11 +23,19 @@ and counts. A writer may run meanwhile.`,
   ostrichgo verify people --repair`,
 		Args: argCounts(1),
 	}
-	repair := cmd.Flags().Bool("repair", false, "first rebuild the snapshot files that are missing or damaged")
+	repair := cmd.Flags().Bool("repair", false, "first rebuild the snapshot files and root records that are missing or damaged")
+	accept := cmd.Flags().Bool("accept-loss", false, "if the newest versions may be lost, set a copy of the files aside and allow writing again")
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
-		return withArchive(args[0], archive.Options{Write: *repair}, func(a *archive.Archive, view *archive.View) error {
+		return withArchive(args[0], archive.Options{Write: *repair || *accept}, func(a *archive.Archive, _ *archive.View) error {
 			spinner := startSpinner("verifying")
 			defer spinner.close()
+			if *accept {
+				if aside, err := a.AcceptLoss(ctx); err != nil {
+					return err
+				} else if aside != "" {
+					spinner.say("the files as they were are in " + aside + "; salvage may find later versions there")
+				}
+			}
 			if *repair {
 				rebuilt, err := a.Repair(ctx)
 				for _, path := range rebuilt {
@@ -37,10 +45,15 @@ and counts. A writer may run meanwhile.`,
 					return err
 				}
 			}
-			err := view.Verify(ctx)
+			view, err := a.View()
+			if err != nil {
+				return err
+			}
+			defer view.Close()
+			err = view.Verify(ctx)
 			if spinner.close(); err == nil {
 				_, err = fmt.Fprintf(os.Stdout, "ok: %s\n", counted(view.Len(), "version"))
-			} else if !*repair && errors.Is(err, archive.ErrCorrupt) && strings.Contains(err.Error(), "snapshot-") {
+			} else if !*repair && errors.Is(err, archive.ErrCorrupt) && !errors.Is(err, archive.ErrPossibleLoss) && strings.Contains(err.Error(), "snapshot-") {
 				err = fmt.Errorf("%w; verify --repair may be able to rebuild it", err)
 			}
 			return err

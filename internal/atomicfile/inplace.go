@@ -20,6 +20,16 @@ func inPlace(path string) bool {
 	return err == nil && !info.Mode().IsRegular()
 }
 
+// IsStream reports whether a path is a pipe or a device. It holds nothing to lose,
+// and reading it could block.
+func IsStream(fsys vfs.FS, path string) bool {
+	if _, native := fsys.(vfs.OS); !native {
+		return false
+	}
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
 // writeInPlace writes to a path of which inPlace is true, and truncates nothing.
 func writeInPlace(path string, write func(io.Writer) error) error {
 	if err := checkBehind(path); err != nil {

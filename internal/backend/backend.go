@@ -30,10 +30,42 @@ type History interface {
 	NewSession() (Session, error)
 	// Warnings reports damage that was worked around.
 	Warnings() []error
+	// Complete fails with errs.ErrPossibleLoss on a sign that there were later versions.
+	Complete() error
 	Verify(ctx context.Context) error
 	// Strategy returns the snapshot strategy that is remembered, or "".
 	Strategy() string
+	// Flags returns the options that are remembered.
+	Flags() Flags
 	Close() error
+}
+
+// Flags is the options that a history remembers. They end a record, as a varint
+// that is left out when it is 0, as it always is in format 1.
+type Flags uint64
+
+// The flags.
+const (
+	// Relabel gives the blank nodes of dumps labels that follow from their structure.
+	Relabel Flags = 1 << iota
+
+	allFlags = Relabel
+)
+
+// Append appends the encoding of f.
+func (f Flags) Append(dst []byte) []byte {
+	if f == 0 {
+		return dst
+	}
+	return vsi.AppendUint(dst, uint64(f))
+}
+
+// Read sets f from the end of a record.
+func (f *Flags) Read(r *wire.Reader) {
+	if *f = 0; len(r.Rest()) > 0 {
+		*f = Flags(r.Uint())
+		r.Require(*f&^allFlags == 0)
+	}
 }
 
 // Session answers one query at a time, for one goroutine.

@@ -10,6 +10,8 @@ import (
 var (
 	// ErrCorrupt matches every report of damaged stored data.
 	ErrCorrupt = errors.New("damaged data")
+	// ErrPossibleLoss matches damage after which the newest commits may be missing.
+	ErrPossibleLoss = errors.New("commits may have been lost")
 	// ErrNewerFormat matches the refusal of a file from a later release.
 	ErrNewerFormat = errors.New("written in a newer format")
 	// ErrLocked matches the refusal of a second writer.
@@ -33,6 +35,15 @@ func Corrupt(file, detail string) error { return &corruptError{file, detail} }
 // CorruptAt reports damage at a byte offset of a file.
 func CorruptAt(file string, offset int64, detail string) error {
 	return Corrupt(file, fmt.Sprintf("byte %d: %s", offset, detail))
+}
+
+type lossError struct{ corruptError }
+
+func (*lossError) Is(target error) bool { return target == ErrPossibleLoss }
+
+// PossibleLoss is Corrupt for damage that also matches ErrPossibleLoss.
+func PossibleLoss(file, detail string) error {
+	return &lossError{corruptError{file, detail + ", so " + ErrPossibleLoss.Error()}}
 }
 
 // NewerFormat refuses a file whose format version is above the known one.

@@ -10,6 +10,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // A sealed file is a body, its block checksums, a short summary that says where
@@ -93,6 +94,21 @@ func Write(w io.Writer, format Format, body func(*Summer) (summary []byte, err e
 		return 0, err
 	}
 	return identity, out.Flush()
+}
+
+// Identity returns what the file at a path has in the place of its identity, unchecked.
+func Identity(fsys vfs.FS, path string) (uint64, error) {
+	f, err := vfs.Or(fsys).Open(path, vfs.Read)
+	if err != nil {
+		return 0, err
+	}
+	defer f.Close()
+	var b [8]byte
+	size, err := f.Size()
+	if err == nil && size >= trailerSize {
+		_, err = f.ReadAt(b[:], size-int64(len(b)))
+	}
+	return binary.LittleEndian.Uint64(b[:]), err
 }
 
 // File is an open sealed file. Its Region is the body.

@@ -63,6 +63,11 @@ func (f *file) Size() (size int64, _ error) {
 	return size, nil
 }
 
+func (f *file) Replaced() (replaced bool, _ error) {
+	f.with(func(n *node) { replaced = f.fs.now[f.name] != n })
+	return replaced, nil
+}
+
 func (f *file) ReadAt(b []byte, at int64) (read int, err error) {
 	f.with(func(n *node) { read = copy(b, n.data[min(at, int64(len(n.data))):]) })
 	if read < len(b) {

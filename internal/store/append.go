@@ -92,8 +92,10 @@ func (w *Writer) appendFirst(ctx context.Context, in *Input, c *changes) error {
 		return c.refuse((&trialTerms{Buffer: terms.Terms}).nth)
 	}
 	w.stage.Reset()
-	return w.guard(func() error {
-		w.newFiles = true
+	return w.change(func() error {
+		if err := w.beginFiles(); err != nil {
+			return err
+		}
 		files := w.generation.files(w.head.base.version)
 		err := vfs.WriteSynced(files.FS, files.HDT, func(out io.Writer) error {
 			return hdtfile.Build(ctx, out, w.space, hdtfile.DefaultDataset, terms, c.events)
@@ -149,7 +151,7 @@ func (w *Writer) appendNext(ctx context.Context, in *Input, c *changes) error {
 		return c.refuse(w.terms.onTrial)
 	}
 	w.stage.Reset()
-	return w.guard(func() error {
+	return w.change(func() error {
 		if err := w.terms.accept(ctx); err != nil {
 			return err
 		}
@@ -196,7 +198,9 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 
 // startSpan writes a snapshot, whose terms must have been flushed, and enters it.
 func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Source) error {
-	w.newFiles = true
+	if err := w.beginFiles(); err != nil {
+		return err
+	}
 	files := w.generation.files(number)
 	hdt := hdtWriter{files, w.space, &w.terms.dictionary, w.terms.writer.Last()}
 	if err := source(rows.SPO, func(triples rows.Stream) error { return hdt.write(ctx, triples) }); err != nil {

@@ -15,7 +15,7 @@ import (
 // CheckUnused fails unless a path is free for a copy of an archive.
 func CheckUnused(fsys vfs.FS, path string) error {
 	if names, err := vfs.Or(fsys).List(filepath.Clean(path)); len(names) > 0 || errors.Is(err, vfs.ErrNotDir) || path == "" {
-		return fmt.Errorf("%s: %w; a backup goes to a new or empty folder", path, fs.ErrExist)
+		return fmt.Errorf("%s: %w; a copy goes to a new or empty folder", path, fs.ErrExist)
 	}
 	return nil
 }
@@ -25,6 +25,13 @@ func CheckUnused(fsys vfs.FS, path string) error {
 func (r *Reader) Backup(ctx context.Context, path string) (err error) {
 	b := backup{Reader: r, to: folder{fsys: r.generation.folder.fsys, dir: filepath.Clean(path)}}
 	if err := CheckUnused(b.to.fsys, path); err != nil {
+		return err
+	}
+	// A copy that is silently short could take the place of a good one.
+	if err := r.Complete(); err != nil {
+		return err
+	}
+	if err := r.verifyBlocks(); err != nil {
 		return err
 	}
 	if b.made, err = b.to.make(); err != nil {
@@ -66,8 +73,12 @@ func (b *backup) copy(ctx context.Context) error {
 	for i := 0; i < len(spans) && err == nil; i++ {
 		err = b.snapshot(ctx, spans[i].snapshot)
 	}
+	var m manifest
 	if err == nil {
-		err = b.to.prepareManifest(number)
+		m, err = b.generation.folder.readManifest() // it is raised before anything of a newer format is stored
+	}
+	if m.number = number; err == nil {
+		err = b.to.prepareManifest(m)
 	}
 	if err != nil {
 		return err

@@ -66,11 +66,12 @@ type head struct {
 	base       snapshotRef // whose HDT file starts the dictionary, if there are versions
 	strategy   string
 	dictionary delta.Dictionary
+	flags      backend.Flags
 }
 
 func (h *head) encode() []byte {
 	b := h.base.append(vsi.AppendUint(nil, uint64(h.versions)))
-	return wire.AppendBytes(wire.AppendBytes(b, h.strategy), h.dictionary.Append(nil))
+	return h.flags.Append(wire.AppendBytes(wire.AppendBytes(b, h.strategy), h.dictionary.Append(nil)))
 }
 
 func (h *head) decode(b []byte) bool {
@@ -78,7 +79,9 @@ func (h *head) decode(b []byte) bool {
 	h.versions = int(r.UintMax(backend.MaxVersions))
 	h.base.read(&r)
 	h.strategy = string(r.Bytes())
-	return h.dictionary.Decode(r.Bytes()) == nil && r.Done() && h.base.version < max(h.versions, 1)
+	err := h.dictionary.Decode(r.Bytes())
+	h.flags.Read(&r)
+	return err == nil && r.Done() && h.base.version < max(h.versions, 1)
 }
 
 // span is a snapshot with the chain that leads back from it and the one that
@@ -173,6 +176,9 @@ func (c *catalog) readSpan(version int) (s *span, final bool, err error) {
 	}
 	return s, final, nil
 }
+
+// Flags implements backend.History.
+func (c *catalog) Flags() backend.Flags { return c.head.flags }
 
 // Entry implements backend.History.
 func (c *catalog) Entry(version int) (e backend.Entry, err error) {

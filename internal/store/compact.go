@@ -17,6 +17,9 @@ func (s *Store) Compact(ctx context.Context, opts RewriteOptions) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.release(true)) }()
+	if err := old.settle(); err != nil {
+		return err
+	}
 	source, err := old.newReader()
 	if err != nil {
 		return err
@@ -25,13 +28,17 @@ func (s *Store) Compact(ctx context.Context, opts RewriteOptions) (err error) {
 	if err := vfs.RemoveIfThere(s.fsys, s.path(treesName(old.number+1))); err != nil {
 		return err
 	}
-	fresh, err := openGeneration(s.folder, old.number+1, pager.Options{Create: true})
+	fresh, err := openGeneration(s.folder, manifest{formatVersion, old.number + 1}, pager.Options{Create: true})
 	if err != nil {
 		return err
 	}
+	fresh.draft = true
 	err = catching(func() error { return s.fill(ctx, fresh, source, opts) })
 	if err == nil {
-		err = s.prepareManifest(fresh.number)
+		err = old.checkInPlace()
+	}
+	if err == nil {
+		err = s.prepareManifest(fresh.manifest)
 	}
 	if err != nil {
 		return errors.Join(err, fresh.close())
@@ -69,6 +76,6 @@ func (s *Store) adopt(fresh *generation) error {
 	if s.current == nil {
 		return fresh.close()
 	}
-	s.compacted = true
+	s.compacted, fresh.draft = true, false
 	return s.replace(fresh)
 }

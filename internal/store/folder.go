@@ -9,13 +9,11 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/snapshot"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -26,11 +24,12 @@ import (
 //	trees.gG.db         the B+trees of generation G
 //	snapshot-V.gG.hdt   version V, whole
 //	snapshot-V.gG.idx   its index
+//	set-aside-N/        a copy of all these from before a loss was accepted
 //
 // Only compaction starts a new generation. The manifest is text, and is replaced
 // by renaming manifest.new over it. Its last line is the xxhash of the others.
 const (
-	formatVersion   = 1
+	formatVersion   = 2
 	manifestName    = "manifest"
 	newManifestName = "manifest.new"
 	lockName        = "lock"
@@ -83,26 +82,28 @@ func parseName(name string) (generation uint64, version int, ok bool) {
 
 func checksumLine(body string) string { return fmt.Sprintf("xxhash %016x\n", xxhash.Sum64String(body)) }
 
-// readManifest returns the generation in use, or says what the folder is instead.
-func (f folder) readManifest() (generation uint64, err error) {
+// manifest is the format of an archive, and the number of the generation in use.
+type manifest struct{ format, number uint64 }
+
+// readManifest returns the manifest, or says what the folder is instead.
+func (f folder) readManifest() (m manifest, err error) {
 	path := f.path(manifestName)
 	b, err := vfs.ReadSmall(f.fsys, path, 1024)
 	if err != nil {
-		return 0, f.diagnose(err)
+		return m, f.diagnose(err)
 	}
 	text := string(b)
 	body := text[:max(len(text)-len(checksumLine("")), 0)]
-	var format uint64
-	if _, err := fmt.Sscanf(body, manifestLead, &format); err != nil || text != body+checksumLine(body) {
-		return 0, f.diagnose(errs.CorruptAt(path, 0, "wrong checksum"))
+	if _, err := fmt.Sscanf(body, manifestLead, &m.format); err != nil || text != body+checksumLine(body) {
+		return m, f.diagnose(errs.CorruptAt(path, 0, "wrong checksum"))
 	}
-	if format > formatVersion {
-		return 0, errs.NewerFormat(f.dir, format, formatVersion)
+	if m.format > formatVersion {
+		return m, errs.NewerFormat(f.dir, m.format, formatVersion)
 	}
-	if _, err := fmt.Sscanf(body, manifestBody, &format, &generation); err != nil {
-		return 0, errs.CorruptAt(path, 0, "it names no generation")
+	if _, err := fmt.Sscanf(body, manifestBody, &m.format, &m.number); err != nil {
+		return m, errs.CorruptAt(path, 0, "it names no generation")
 	}
-	return generation, nil
+	return m, nil
 }
 
 // diagnose explains why there is no manifest to read.
@@ -135,8 +136,8 @@ func (f folder) diagnose(cause error) error {
 }
 
 // prepareManifest writes the manifest that switchManifest will put in place.
-func (f folder) prepareManifest(generation uint64) error {
-	body := fmt.Sprintf(manifestBody, formatVersion, generation)
+func (f folder) prepareManifest(m manifest) error {
+	body := fmt.Sprintf(manifestBody, m.format, m.number)
 	err := vfs.WriteSynced(f.fsys, f.path(newManifestName), func(w io.Writer) error {
 		_, err := io.WriteString(w, body+checksumLine(body))
 		return err
@@ -179,32 +180,4 @@ func (f folder) lock() (vfs.File, error) {
 		return nil, errors.Join(fmt.Errorf("%s is %w", f.dir, err), file.Close())
 	}
 	return file, nil
-}
-
-// sweep removes what an interrupted writer left, and the generations that
-// nobody reads any more. What cannot be removed now is left for the next writer.
-func (f folder) sweep(current uint64, versions int) {
-	names, _ := f.fsys.List(f.dir)
-	// The names are sorted, so trees go last and show that their snapshots may be in use.
-	for _, name := range names {
-		generation, version, ours := parseName(name)
-		switch {
-		case name == newManifestName || strings.HasPrefix(name, spill.Prefix):
-		case ours && generation == current && version >= versions:
-		case ours && generation != current && !f.beingRead(generation):
-		default:
-			continue
-		}
-		_ = f.fsys.Remove(f.path(name))
-	}
-}
-
-func (f folder) beingRead(generation uint64) bool {
-	file, err := f.fsys.Open(f.path(treesName(generation)), vfs.Read)
-	if err != nil {
-		return !errors.Is(err, fs.ErrNotExist)
-	}
-	defer file.Close()
-	pinned, err := file.Pinned(0, vfs.MaxCommit)
-	return pinned || err != nil
 }

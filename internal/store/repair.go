@@ -22,6 +22,9 @@ func (s *Store) Repair(ctx context.Context) (rebuilt []string, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, s.release(true)) }()
+	if err := g.settle(); err != nil {
+		return nil, err
+	}
 	reader, err := g.newReader()
 	if err != nil {
 		return nil, err

@@ -42,12 +42,13 @@ const unplaced = rows.MaxID + 1
 // Rewrite gives a Writer with no versions all those of another history.
 func (w *Writer) Rewrite(ctx context.Context, source backend.History, opts RewriteOptions) error {
 	w.SetStrategy(cmp.Or(opts.Strategy, source.Strategy()))
+	w.SetFlags(source.Flags())
 	if source.Len() == 0 {
 		return nil
 	}
 	r := rewrite{Writer: w, source: source, history: w.space.Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
 	defer r.history.Free()
-	return w.guard(func() error {
+	return w.change(func() error {
 		for _, step := range []func() error{
 			func() error { return r.read(ctx) },
 			func() error { return r.choose(ctx, opts) },
@@ -120,7 +121,9 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.newFiles = true
+	if err := r.beginFiles(); err != nil {
+		return err
+	}
 	if err := (hdtWriter{r.generation.files(base), r.space, r.session, r.source.LastID()}).write(ctx, triples); err != nil {
 		return err
 	}

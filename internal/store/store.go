@@ -33,6 +33,7 @@ type Store struct {
 	writing bool
 
 	compacted bool  // views may have kept files of an older generation
+	unsynced  bool  // the removal of leftover snapshots is not durable yet
 	undecided error // why it is not known which generation is durable
 }
 
@@ -92,7 +93,7 @@ func (s *Store) create() error {
 	if err := s.fsys.SyncDir(s.dir); err != nil {
 		return err
 	}
-	if err := s.prepareManifest(firstGeneration); err != nil {
+	if err := s.prepareManifest(manifest{formatVersion, firstGeneration}); err != nil {
 		return err
 	}
 	db, err := pager.Open(trees, pager.Options{Create: true, FS: s.fsys})
@@ -106,17 +107,23 @@ func (s *Store) create() error {
 	return s.switchManifest()
 }
 
-// follow makes current the generation that the manifest names.
+// follow makes current the files that the manifest names now. They are others
+// after a compaction, and when the folder has been replaced.
 func (s *Store) follow() error {
-	number, err := s.readManifest()
-	for err == nil && (s.current == nil || s.current.number != number) {
+	m, err := s.readManifest()
+	if g := s.current; err == nil && g != nil && g.number == m.number {
+		if replaced, err := g.trees.Replaced(); !replaced {
+			return err
+		}
+	}
+	for err == nil {
 		var g *generation
-		if g, err = openGeneration(s.folder, number, pager.Options{Write: s.lock != nil}); err == nil {
+		if g, err = openGeneration(s.folder, m, pager.Options{Write: s.lock != nil}); err == nil {
 			return s.replace(g)
 		}
 		// A compaction may have removed it since the manifest was read.
-		if now, again := s.readManifest(); again == nil && now != number {
-			number, err = now, nil
+		if now, again := s.readManifest(); again == nil && now.number != m.number {
+			m, err = now, nil
 		}
 	}
 	return err
@@ -130,17 +137,6 @@ func (s *Store) replace(g *generation) error {
 	return nil
 }
 
-// tidy removes leftover files, if the catalog can say which they are.
-func (s *Store) tidy() {
-	if s.undecided != nil || s.current.doubtful {
-		return
-	}
-	if r, err := s.current.newReader(); err == nil {
-		_ = r.Close() // it read nothing that could fail to close
-		s.sweep(s.current.number, r.head.versions)
-	}
-}
-
 // Reader returns the newest committed state.
 func (s *Store) Reader() (r *Reader, err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
@@ -148,9 +144,13 @@ func (s *Store) Reader() (r *Reader, err error) {
 	defer s.mu.Unlock()
 	for s.current != nil {
 		g := s.current
-		if r, err = g.newReader(); s.lock != nil {
-			return r, err
+		if s.lock != nil {
+			if err := g.checkInPlace(); err != nil {
+				return nil, err
+			}
+			return g.newReader()
 		}
+		r, err = g.newReader()
 		// With the reader's pin in place, no writer removes these files. It
 		// remains to see that they had not been superseded already.
 		stale := s.follow()
@@ -167,8 +167,19 @@ func (s *Store) Reader() (r *Reader, err error) {
 	return nil, errs.ErrClosed
 }
 
-// claim makes the caller the one who writes, until release.
+// claim makes the caller the one who writes, until release, if nothing is in doubt.
 func (s *Store) claim() (*generation, error) {
+	g, err := s.take()
+	if err != nil {
+		return nil, err
+	}
+	if err := g.checkWritable(); err != nil {
+		return nil, errors.Join(err, s.release(false))
+	}
+	return g, nil
+}
+
+func (s *Store) take() (*generation, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
@@ -219,7 +230,7 @@ func (s *Store) close(abandon bool) error {
 		s.tidy()
 	}
 	if r, err := g.newReader(); err == nil {
-		abandon = r.Close() == nil && abandon && r.head.versions == 0
+		abandon = r.Close() == nil && abandon && r.head.versions == 0 && g.checkWritable() == nil
 		if g.written {
 			_ = g.db.Trim() // everything is committed; at worst the file stays larger
 		}

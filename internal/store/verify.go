@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,8 +18,15 @@ import (
 
 // Verify implements backend.History.
 func (r *Reader) Verify(ctx context.Context) error {
-	checks := [...]func(*verifier, context.Context) error{(*verifier).pages, (*verifier).history}
-	return parallel.Do(len(checks), true, func(i int) (err error) {
+	if err := r.Complete(); err != nil {
+		return err
+	}
+	return r.tx.Verify(func(claim func(pager.Ref) error) error { return r.verifyContent(ctx, claim) })
+}
+
+// verifyContent checks the trees, whose blocks it passes to claim, and the history.
+func (r *Reader) verifyContent(ctx context.Context, claim func(pager.Ref) error) error {
+	return parallel.Do(2, true, func(i int) (err error) {
 		v := &verifier{Reader: r}
 		if v.all, err = r.allSpans(); err != nil {
 			return err
@@ -26,12 +34,22 @@ func (r *Reader) Verify(ctx context.Context) error {
 		if err := v.terms.open(r.generation, r.tx, &r.head); err != nil {
 			return err
 		}
-		return checks[i](v, ctx)
+		if i == 0 {
+			return v.trees(ctx, claim)
+		}
+		return v.history(ctx)
 	})
 }
 
-func (v *verifier) pages(ctx context.Context) error {
-	return v.tx.Verify(func(claim func(pager.Ref) error) error { return v.trees(ctx, claim) })
+// verifyBlocks checks that every block is the one that its tree expects.
+func (r *Reader) verifyBlocks() error {
+	return r.tx.Verify(func(claim func(pager.Ref) error) error {
+		spans, err := r.allSpans()
+		for i := 0; i < len(spans) && err == nil; i++ {
+			err = cmp.Or(spans[i].reverse.Blocks(r.tx, claim), spans[i].forward.Blocks(r.tx, claim))
+		}
+		return cmp.Or(err, r.forest.Verify(claim), r.head.dictionary.Blocks(r.tx, claim))
+	})
 }
 
 func (v *verifier) history(ctx context.Context) error {

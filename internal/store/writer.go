@@ -102,6 +102,28 @@ func (w *Writer) guard(step func() error) error {
 	return w.broken
 }
 
+// change is guard for a step that stores something.
+func (w *Writer) change(step func() error) error {
+	return w.guard(func() error {
+		if err := w.generation.upgrade(); err != nil {
+			return err
+		}
+		return step()
+	})
+}
+
+// beginFiles comes before each new snapshot.
+func (w *Writer) beginFiles() error {
+	g := w.generation
+	if err := g.checkInPlace(); err != nil || w.newFiles {
+		return err
+	}
+	if w.newFiles = true; g.draft {
+		return nil
+	}
+	return g.folder.markUnfinished()
+}
+
 func catching(step func() error) (err error) {
 	defer vfs.Catch(vfs.Arm(), &err)
 	return step()
@@ -121,6 +143,9 @@ func (w *Writer) Strategy() string { return w.head.strategy }
 
 // SetStrategy sets the strategy to remember.
 func (w *Writer) SetStrategy(name string) { w.head.strategy = name }
+
+// SetFlags sets the options to remember.
+func (w *Writer) SetFlags(flags backend.Flags) { w.head.flags = flags }
 
 func (w *Writer) put(key, value []byte) { w.edits[string(key)] = btree.Op{Key: key, Value: value} }
 
@@ -161,12 +186,12 @@ func (w *Writer) SetTag(name string, version int) error {
 
 // Commit makes everything durable, and ends the Writer.
 func (w *Writer) Commit(ctx context.Context) error {
-	if err := w.guard(func() error { return w.flush(ctx) }); err != nil {
+	if err := w.change(func() error { return w.flush(ctx) }); err != nil {
 		return errors.Join(err, w.Close())
 	}
 	w.generation.written = true
 	err := w.guard(w.forest.Commit)
-	w.generation.doubtful, w.newFiles = err != nil, false
+	w.generation.undecided = err != nil
 	return errors.Join(err, w.Close())
 }
 
@@ -187,6 +212,9 @@ func (w *Writer) flush(ctx context.Context) (err error) {
 			}
 		}
 	})
+	if err == nil {
+		err = w.generation.checkInPlace()
+	}
 	if err == nil && w.newFiles {
 		err = w.generation.folder.fsys.SyncDir(w.generation.folder.dir)
 	}

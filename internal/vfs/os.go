@@ -1,10 +1,14 @@
 package vfs
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"runtime"
 	"slices"
+	"syscall"
+	"time"
 )
 
 // OS is the operating system's file system.
@@ -22,7 +26,11 @@ var openFlags = [...]int{
 
 // Open implements FS.
 func (o OS) Open(path string, mode Mode) (File, error) {
-	f, err := os.OpenFile(path, openFlags[mode], 0o666)
+	var f *os.File
+	err := patiently(inUse, time.Sleep, func() (err error) {
+		f, err = os.OpenFile(path, openFlags[mode], 0o666)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +38,9 @@ func (o OS) Open(path string, mode Mode) (File, error) {
 }
 
 // Rename implements FS.
-func (OS) Rename(from, to string) error { return os.Rename(from, to) }
+func (OS) Rename(from, to string) error {
+	return patiently(inUse, time.Sleep, func() error { return os.Rename(from, to) })
+}
 
 // Remove implements FS.
 func (OS) Remove(path string) error { return os.Remove(path) }
@@ -61,7 +71,9 @@ func (OS) SyncDir(dir string) error {
 		return nil // folders cannot be synced there; NTFS logs their changes in order
 	}
 	f, err := os.Open(dir)
-	if err != nil {
+	if errors.Is(err, fs.ErrPermission) && syncEverything() {
+		return nil // a folder that may be entered but not listed cannot be synced by itself
+	} else if err != nil {
 		return err
 	}
 	defer f.Close()
@@ -79,6 +91,18 @@ func (f *osFile) Size() (int64, error) {
 		return 0, err
 	}
 	return info.Size(), nil
+}
+
+func (f *osFile) Replaced() (bool, error) {
+	open, err := f.Stat()
+	if err != nil {
+		return false, err
+	}
+	named, err := os.Stat(f.Name())
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return true, nil
+	}
+	return err == nil && !os.SameFile(open, named), err
 }
 
 func (f *osFile) Map(size int64) (Mapping, error) {

@@ -43,6 +43,8 @@ type File interface {
 	io.Closer
 	Name() string
 	Size() (int64, error)
+	// Replaced reports whether the name now stands for another file, or for none.
+	Replaced() (bool, error)
 	Truncate(size int64) error
 	Sync() error
 	// Punch gives the disk space of a range back, if the system can. The

@@ -20,7 +20,8 @@ func Text(text string) string { return escape(text, "\n\t") }
 func escape(text, kept string) string {
 	var escaped []byte
 	from := 0
-	for at, size := 0, 0; at < len(text); at += size {
+	var size int
+	for at := 0; at < len(text); at += size {
 		var r rune
 		switch r, size = utf8.DecodeRuneInString(text[at:]); {
 		case r == utf8.RuneError && size == 1:

@@ -1,0 +1,99 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// SalvageOptions tunes Salvage.
+type SalvageOptions struct {
+	// Partial also keeps the versions that have lost some terms, without the
+	// triples that used them. By default only whole versions are kept.
+	Partial bool
+	// Memory and FS are as in Options.
+	Memory int64
+	FS     vfs.FS
+}
+
+// SalvageReport says what Salvage could and could not read.
+type SalvageReport struct {
+	// Kept has an entry for each version of the new archive.
+	Kept []KeptVersion
+	// Lost has the versions that were left out, in order.
+	Lost []LostVersions
+	// PiecedTogether says that the list of versions was itself damaged. Tags and
+	// the newest versions may then be missing without a trace.
+	PiecedTogether bool
+}
+
+// KeptVersion describes a version that was salvaged.
+type KeptVersion struct {
+	// Was is the number that it had. Versions move up to fill gaps.
+	Was int
+	// Missing counts the triples that it lacks, under SalvageOptions.Partial.
+	Missing int64
+	// LogLost says that its message is gone, and its time is that of a neighbour.
+	LogLost bool
+}
+
+// LostVersions is a stretch of versions that could not be read.
+type LostVersions struct {
+	First, Last int
+	// Tags has their names, sorted.
+	Tags  []string
+	Cause error
+}
+
+// Salvage copies every version of a damaged archive that can still be read, with
+// its time, message and tags, to a new archive in a new or empty folder. It changes
+// nothing in the damaged one, and needs neither its manifest nor its root records.
+// If no version can be read, it fails with ErrCorrupt and creates nothing.
+func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (SalvageReport, error) {
+	source, err := store.OpenSalvage(opts.FS, from)
+	if errors.Is(err, ErrNotArchive) && backend.IsFrozen(opts.FS, from) {
+		err = fmt.Errorf("%s is a frozen history; salvaging one is %w", from, errors.ErrUnsupported)
+	}
+	if err == nil {
+		err = store.CheckUnused(opts.FS, to)
+	}
+	if err != nil {
+		return SalvageReport{}, err
+	}
+	a, err := Open(to, Options{Create: true, Memory: opts.Memory, FS: opts.FS})
+	if err != nil {
+		return SalvageReport{}, err
+	}
+	var found store.Salvaged
+	err = a.update(ctx, func(b *Batch) error {
+		defer source.Close()
+		if err := source.Survey(ctx, b.w, opts.Partial); err != nil {
+			return err
+		}
+		if b.strategy, err = rememberedStrategy(b.w.Strategy()); err != nil {
+			return err
+		}
+		found, err = source.Write(ctx, b.w, func(p store.Progress) bool { return b.strategy.Snapshot(chainStats(p)) })
+		if err == nil && len(found.Kept) == 0 && len(found.Lost) > 0 {
+			err = fmt.Errorf("no version can be read: %w", found.Lost[0].Cause)
+		} else if err == nil && len(found.Kept) == 0 {
+			err = fmt.Errorf("%w: %s has no trace of any version", ErrCorrupt, from)
+		}
+		return err
+	})
+	if err != nil {
+		return SalvageReport{}, errors.Join(err, a.Abandon())
+	}
+	report := SalvageReport{PiecedTogether: found.PiecedTogether}
+	for _, kept := range found.Kept {
+		report.Kept = append(report.Kept, KeptVersion(kept))
+	}
+	for _, lost := range found.Lost {
+		report.Lost = append(report.Lost, LostVersions(lost))
+	}
+	return report, a.Close()
+}

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+)
+
+func salvageCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "salvage ARCHIVE DEST",
+		Short: "Copy what can still be read of a damaged archive",
+		Long: `Copy every version that can still be read, with its time, message and tags, to a
+new archive, and say which could not. ARCHIVE is left as it is. The status is 0
+only if nothing is known or feared to be lost.`,
+		Example: `  ostrichgo salvage people people-salvaged`,
+		Args:    argCounts(2),
+	}
+	var opts archive.SalvageOptions
+	cmd.Flags().BoolVar(&opts.Partial, "partial", false, "also keep versions that have lost terms, without the triples that used them")
+	memoryFlag(cmd, &opts.Memory)
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		spinner := startSpinner("salvaging")
+		report, err := archive.Salvage(ctx, args[0], args[1], opts)
+		if spinner.close(); err != nil {
+			return final{err}
+		}
+		losses := describeLosses(report)
+		for _, line := range losses {
+			spinner.say(line)
+		}
+		summary := fmt.Sprintf("salvaged %s to %s", counted(len(report.Kept), "version"), args[1])
+		if len(losses) > 0 {
+			return errors.New(summary + ", but not everything")
+		}
+		spinner.say(summary)
+		return nil
+	})
+	return cmd
+}
+
+func describeLosses(report archive.SalvageReport) (lines []string) {
+	for _, lost := range report.Lost {
+		tags := ""
+		if len(lost.Tags) > 0 {
+			tags = " (tagged " + strings.Join(lost.Tags, ", ") + ")"
+		}
+		lines = append(lines, fmt.Sprintf("lost %s%s: %v", versionRange(lost.First, lost.Last), tags, lost.Cause))
+	}
+	var last int
+	for first := 0; first < len(report.Kept); first = last + 1 {
+		kept := report.Kept[first]
+		for last = first; last+1 < len(report.Kept); last++ {
+			next := report.Kept[last+1]
+			if next.Was -= last + 1 - first; next != kept {
+				break
+			}
+		}
+		var notes []string
+		if kept.Was != first {
+			notes = append(notes, "now "+versionRange(first, last))
+		}
+		if kept.Missing > 0 {
+			notes = append(notes, counted(int(kept.Missing), "triple")+" missing")
+		}
+		if kept.LogLost {
+			notes = append(notes, "time and message lost")
+		}
+		if len(notes) > 0 {
+			lines = append(lines, fmt.Sprintf("kept %s: %s", versionRange(kept.Was, report.Kept[last].Was), strings.Join(notes, ", ")))
+		}
+	}
+	if report.PiecedTogether {
+		lines = append(lines, "the list of versions was itself damaged, so tags and later versions may be missing too")
+	}
+	return lines
+}
+
+func versionRange(first, last int) string {
+	if first == last {
+		return fmt.Sprint("version ", first)
+	}
+	return fmt.Sprintf("versions %d to %d", first, last)
+}
+
+// final is a failure for which there is no further remedy.
+type final struct{ error }
+
+func (f final) Unwrap() error { return f.error }
+
+// remedy says what can be done about damage to an archive, or is empty.
+func remedy(err error) string {
+	message := err.Error()
+	switch {
+	case !errors.Is(err, archive.ErrCorrupt) || errors.As(err, new(final)):
+	case errors.Is(err, archive.ErrPossibleLoss):
+		return "Nothing was changed. 'ostrichgo salvage ARCHIVE DEST' copies every version that can be found.\n" +
+			"'ostrichgo verify ARCHIVE --accept-loss' sets a copy of the files aside, and goes on from the versions that are there."
+	case strings.Contains(message, "snapshot-") || strings.Contains(message, "trees.g") || strings.Contains(message, "manifest is damaged"):
+		return "Restore a backup, or run 'ostrichgo salvage ARCHIVE DEST' to copy every version that can still be read."
+	}
+	return ""
+}

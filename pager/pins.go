@@ -1,0 +1,71 @@
+package pager
+
+import "slices"
+
+// A reader pins the commit that it reads, so that the writer, in whatever
+// process, leaves its pages alone. DB.mu guards DB.pins.
+
+func (db *DB) pin(commit uint64) error {
+	if db.pins[commit] == 0 {
+		if err := db.file.Pin(commit); err != nil {
+			return err
+		}
+	}
+	db.pins[commit]++
+	return nil
+}
+
+func (db *DB) unpin(commit uint64) {
+	if db.pins[commit]--; db.pins[commit] == 0 {
+		delete(db.pins, commit)
+		db.file.Unpin(commit)
+	}
+}
+
+// pinNewest pins the newest commit, and makes it db.state. Only a pin that was in
+// place while its commit was still the newest is sure to be in time.
+func (db *DB) pinNewest() error {
+	for {
+		known := db.state.commit
+		if err := db.pin(known); err != nil || db.writable || db.salvaging {
+			return err
+		}
+		err := db.refresh()
+		if err == nil && db.state.commit == known {
+			return nil
+		}
+		if db.unpin(known); err != nil {
+			return err
+		}
+	}
+}
+
+// pinnedBefore returns, in order, the commits below limit that anyone reads.
+func (db *DB) pinnedBefore(limit uint64) ([]uint64, error) {
+	pinned, err := db.appendPinned(nil, 0, limit)
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	for commit := range db.pins {
+		if commit < limit {
+			pinned = append(pinned, commit)
+		}
+	}
+	slices.Sort(pinned)
+	return pinned, err
+}
+
+// appendPinned appends the commits in [from, to) that others have pinned.
+func (db *DB) appendPinned(pinned []uint64, from, to uint64) ([]uint64, error) {
+	if some, err := db.file.Pinned(from, to); !some || err != nil {
+		return pinned, err
+	}
+	if to-from == 1 {
+		return append(pinned, from), nil
+	}
+	middle := from + (to-from)/2
+	pinned, err := db.appendPinned(pinned, from, middle)
+	if err != nil {
+		return pinned, err
+	}
+	return db.appendPinned(pinned, middle, to)
+}
