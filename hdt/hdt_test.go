@@ -164,6 +164,16 @@ func TestEveryFlippedBitAndCutIsCaught(t *testing.T) {
 	}
 }
 
+// With no triples, hdt-cpp writes bitmaps of one bit, and hdt-java of no bytes.
+func TestEmptyFileOfHDTJava(t *testing.T) {
+	ours := encode(t, nil, 0)
+	const oneBit, noBits = "\x01\x81\x9b\x01\x52\xd0\x16\xa0", "\x01\x80\x9c\x00\x00\x00\x00"
+	must.Equal(t, bytes.Count(ours, []byte(oneBit)), 2)
+	f := must.Get(hdt.FromBytes("empty", bytes.ReplaceAll(ours, []byte(oneBit), []byte(noBits))))(t)
+	defer f.Close()
+	compare(t, f, nil)
+}
+
 func TestOtherVariantsAreRefusedByName(t *testing.T) {
 	data := encode(t, sample, 0)
 	for _, c := range [][3]string{

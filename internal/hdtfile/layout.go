@@ -205,7 +205,12 @@ func (p *parser) payload(length int64) span {
 
 func (p *parser) bitmap(s *Sequence) {
 	p.preamble("bitmap", plainBitmap, "a plain bitmap", 0, &s.Len)
-	s.region, s.width, s.span = p.Region, 1, p.payload(max((s.Len+7)/8, 1))
+	length := (s.Len + 7) / 8
+	// For no bits hdt-cpp writes one byte. hdt-java writes none, and their CRC is zero.
+	if length == 0 && !bytes.Equal(p.peek(crc32.Size), make([]byte, crc32.Size)) {
+		length = 1
+	}
+	s.region, s.width, s.span = p.Region, 1, p.payload(length)
 }
 
 func (p *parser) sequence(s *Sequence) {
