@@ -42,10 +42,10 @@ func ParseFormat(name string) (Format, error) {
 }
 
 // FormatOf returns the format that the extension of a path stands for, in any
-// case and before .gz, .bz2 or .zst. It returns "" if there is none.
+// case and before .gz, .bz2, .xz or .zst. It returns "" if there is none.
 func FormatOf(path string) Format {
 	path = strings.ToLower(path)
-	if ext := filepath.Ext(path); slices.Contains([]string{".gz", ".bz2", ".zst", ".zstd"}, ext) {
+	if ext := filepath.Ext(path); slices.Contains([]string{".gz", ".bz2", ".xz", ".zst", ".zstd"}, ext) {
 		path = strings.TrimSuffix(path, ext)
 	}
 	return extensions[strings.TrimPrefix(filepath.Ext(path), ".")]

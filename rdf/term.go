@@ -185,12 +185,12 @@ func (t Term) fault() string {
 	case KindVariable:
 		return "is a variable"
 	case KindIRI:
-		if !isIRI(s) {
-			return "is not an absolute IRI"
-		}
+		return iriFault(s)
 	case KindBlank:
-		if label, ok := strings.CutPrefix(s, "_:"); !ok || label == "" || ntterm.LabelPrefix(label) < len(label) {
+		if label, ok := strings.CutPrefix(s, "_:"); !ok || label == "" {
 			return "is not a blank node label"
+		} else if n := ntterm.LabelPrefix(label); n < len(label) {
+			return "is not a blank node label, because of the " + ntterm.Character(label[n:])
 		}
 	case KindTriple:
 		if parsed, err := ParseTerm(s); err != nil || parsed != t {
@@ -210,18 +210,30 @@ func (t Term) literalFault() string {
 			return "has no closing quote"
 		}
 	case suffix[0] == '@':
-		if tag == "" || ntterm.LanguagePrefix(tag) < len(tag) || strings.ToLower(tag) != tag {
+		if n := ntterm.LanguagePrefix(tag); n < len(tag) {
+			return "has no valid language tag, because of the " + ntterm.Character(tag[n:])
+		} else if tag == "" || strings.ToLower(tag) != tag {
 			return "has no valid language tag in lower case"
 		}
-	case len(suffix) != len("^^<>")+len(datatype) || !isIRI(datatype):
+	case len(suffix) != len("^^<>")+len(datatype):
 		return "has no valid datatype IRI"
+	case iriFault(datatype) != "":
+		return "has no valid datatype IRI: it " + iriFault(datatype)
 	case datatype == ntterm.XSDString:
 		return "states xsd:string, which canonical terms leave out"
 	}
 	return ""
 }
 
-func isIRI(s string) bool { return ntterm.HasScheme(s) && ntterm.IRIPrefix(s) == len(s) }
+func iriFault(s string) string {
+	if !ntterm.HasScheme(s) {
+		return "is not an absolute IRI"
+	}
+	if n := ntterm.IRIPrefix(s); n < len(s) {
+		return "has the " + ntterm.Character(s[n:]) + ", which no IRI may have"
+	}
+	return ""
+}
 
 // excerpt quotes the start of s for a message.
 func excerpt(s string) string {

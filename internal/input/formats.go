@@ -108,7 +108,7 @@ func (r *reader) file(path string, as role) error {
 
 func (f *file) identify(source io.Reader) (err error) {
 	var compressed bool
-	if f.Reader, compressed, err = textin.Decompress(source, f.opts.Name); compressed {
+	if f.Reader, compressed, err = textin.Decompress(source, f.opts); compressed {
 		f.mappable = ""
 	}
 	if err != nil || f.format != "" {

@@ -38,6 +38,7 @@ type Token struct {
 
 	line       string
 	number, at int
+	fault      *rdf.SyntaxError // if it is invalid, but was let through
 }
 
 // Lexer stands at one token. After a failure that is End for good, so a parser
@@ -47,19 +48,31 @@ type Lexer struct {
 	Err      error
 	Base     string
 	Prefixes map[string]string
+	Place    Place
+	Budget   *textin.Budget
+	Lines    *textin.Lines
 
 	sparql   bool
-	lines    *textin.Lines
 	resolver *iri.Resolver
 	s        ntterm.Scanner
 	ending   string // of the line in s
 	style    string // the last line end outside a string
 	depth    int
+
+	keepLineEnds, warnedOfLineEnds bool
+
+	// The faults of the tokens that were consumed, of the base, and of prefixes.
+	pending, badBase *rdf.SyntaxError
+	badPrefixes      map[string]*rdf.SyntaxError
 }
 
 // New returns a lexer at the first token of r.
 func New(r io.Reader, opts rdf.ReadOptions, sparql bool) *Lexer {
-	l := &Lexer{Prefixes: map[string]string{}, sparql: sparql, lines: textin.NewLines(r, opts), resolver: iri.NewResolver(opts)}
+	l := &Lexer{
+		Prefixes: map[string]string{}, Lines: textin.NewLines(r, opts), sparql: sparql, resolver: iri.NewResolver(opts),
+		keepLineEnds: opts.KeepLineEnds, badPrefixes: map[string]*rdf.SyntaxError{},
+	}
+	l.Budget = textin.NewBudget(opts.Memory, func(message string) { l.FailAt(l.Token, message) })
 	if opts.Base != "" {
 		l.Err = rdf.IRI(opts.Base).Validate()
 	}
@@ -77,11 +90,18 @@ func (l *Lexer) Stop(err error) {
 // FailAt stops with a syntax error at a token.
 func (l *Lexer) FailAt(t Token, message string) {
 	if l.Err == nil {
-		err := l.lines.ErrorAt(t.line, t.at, message)
-		err.Line = max(t.number, 1)
-		l.Stop(err)
+		l.Stop(l.errorAt(t, message))
 	}
 }
+
+func (l *Lexer) errorAt(t Token, message string) *rdf.SyntaxError {
+	err := l.Lines.ErrorAt(t.line, t.at, message)
+	err.Line = max(t.number, 1)
+	return err
+}
+
+// here returns the place where scanning stands.
+func (l *Lexer) here() Token { return Token{line: l.s.Line, number: l.Lines.Number(), at: l.s.At} }
 
 // Expected stops, saying what should have come instead of the current token.
 func (l *Lexer) Expected(want string) {
@@ -132,19 +152,22 @@ func (l *Lexer) NeedWord(word string) {
 }
 
 func (l *Lexer) nextLine() bool {
-	line, ending, err := l.lines.Next()
+	line, ending, err := l.Lines.Next()
 	if err != nil {
 		if !errors.Is(err, io.EOF) {
 			l.Stop(err)
 		}
 		return false
 	}
-	l.s, l.ending = ntterm.Scanner{Line: line}, ending
+	l.s, l.ending = l.Lines.Scanner(line), ending
 	return true
 }
 
 // Next moves to the next token. It returns true, to suit conditions.
 func (l *Lexer) Next() bool {
+	if l.pending == nil {
+		l.pending = l.fault
+	}
 	more := l.Err == nil
 	for more && l.s.AtEnd() {
 		if l.s.At = len(l.s.Line); l.ending != "" {
@@ -152,11 +175,11 @@ func (l *Lexer) Next() bool {
 		}
 		more = l.nextLine()
 	}
-	if l.Token = (Token{line: l.s.Line, number: l.lines.Number(), at: l.s.At}); !more {
+	if l.Token = l.here(); !more {
 		return true
 	}
 	if l.scan(l.s.Line[l.s.At:]); l.s.Want != "" {
-		l.FailAt(Token{line: l.s.Line, number: l.lines.Number(), at: l.s.At}, textin.Expected(l.s.Want, l.s.Line[l.s.At:]))
+		l.FailAt(l.here(), textin.Expected(l.s.Want, l.s.Line[l.s.At:]))
 	}
 	if l.Err != nil {
 		l.Kind = End
@@ -174,13 +197,20 @@ func (l *Lexer) scan(rest string) {
 	first, size := utf8.DecodeRuneInString(rest)
 	switch {
 	case first == '<' && l.startsIRI(rest):
-		l.Kind, l.Text = IRI, l.s.Reference()
+		if l.Kind, l.Text = IRI, l.s.Reference(); l.s.Want != "" && !l.sparql {
+			l.badIRI(rest)
+		}
 		return
 	case first == '"' || first == '\'':
 		l.Kind, l.Text = String, l.quoted(rest)
 		return
 	case first == '_' && strings.HasPrefix(rest, "_:"):
-		l.Kind, l.Text = Blank, l.s.Resource("a blank node")
+		if l.sparql {
+			l.Kind, l.Text = Blank, l.s.Resource("a blank node")
+		} else {
+			n := len("_:") + ntterm.LabelPrefix(rest[len("_:"):])
+			l.emit(Blank, rest[:n], n) // TakeBlank rejects an empty label
+		}
 		return
 	case first == ':' || ntterm.IsNameBase(first):
 		l.name(rest)

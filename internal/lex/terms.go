@@ -1,8 +1,10 @@
 package lex
 
 import (
+	"cmp"
 	"strings"
 
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -15,17 +17,33 @@ func (l *Lexer) TakeIRI(want string) rdf.Term {
 	var full string
 	switch l.Kind {
 	case IRI:
-		full = l.resolver.Resolve(l.Base, l.Text)
-	case Name:
-		namespace, ok := l.Prefixes[l.Text]
-		if full = namespace + l.Local; !ok {
-			l.FailAt(l.Token, `expected a declared prefix, found "`+l.Text+`:"`)
+		if full = l.Text; l.fault == nil && !ntterm.HasScheme(full) {
+			full, l.fault = l.resolver.Resolve(l.Base, full), l.badBase
 		}
+	case Name:
+		l.checkEnd("name")
+		namespace, ok := l.Prefixes[l.Text]
+		if !ok {
+			namespace = l.Text + ":"
+			l.reject(l.Token, `expected a declared prefix, found "`+namespace+`"`)
+		}
+		full, l.fault = namespace+l.Local, cmp.Or(l.fault, l.badPrefixes[l.Text])
 	default:
 		l.Expected(want)
 	}
 	l.Next()
 	return rdf.Term(full)
+}
+
+// TakeBlank consumes the blank node that comes next.
+func (l *Lexer) TakeBlank() rdf.Term {
+	if l.Text == "_:" {
+		l.badWord("blank node label")
+	} else {
+		l.checkEnd("blank node label")
+	}
+	defer l.Next()
+	return rdf.Term(l.Text)
 }
 
 // TakeLiteral consumes a literal, or returns "" if none comes next.
@@ -47,6 +65,10 @@ func (l *Lexer) TakeLiteral() rdf.Term {
 	var language string
 	if l.Kind == Language {
 		language = l.Text
+		l.checkEnd("language tag")
+		l.Next()
+	} else if l.Is("@") && l.Place != Unchecked {
+		l.badWord("language tag")
 		l.Next()
 	}
 	return rdf.LangLiteral(text, language)
@@ -73,9 +95,16 @@ func (l *Lexer) Declare() {
 	if l.Kind != IRI {
 		l.Expected("an IRI in angle brackets")
 	}
-	if full := strings.Clone(string(l.TakeIRI(""))); isPrefix {
-		l.Prefixes[strings.Clone(name)] = full
+	full, fault := strings.Clone(string(l.TakeIRI(""))), l.TakeFault()
+	if !isPrefix {
+		l.Base, l.badBase = full, fault
+		return
+	}
+	name = strings.Clone(name)
+	l.Budget.Hold(len(full) - len(l.Prefixes[name]))
+	if l.Prefixes[name] = full; fault != nil {
+		l.badPrefixes[name] = fault
 	} else {
-		l.Base = full
+		delete(l.badPrefixes, name)
 	}
 }

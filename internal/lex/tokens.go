@@ -1,7 +1,6 @@
 package lex
 
 import (
-	"cmp"
 	"strings"
 	"unicode/utf8"
 
@@ -100,61 +99,4 @@ func BareLiteral(s string) (literal rdf.Term, length int) {
 		}
 	}
 	return number(s)
-}
-
-// quoted reads a string in any of the four kinds of quotes.
-func (l *Lexer) quoted(rest string) string {
-	quote := rest[:1]
-	if len(rest) >= 3 && rest[1] == rest[0] && rest[2] == rest[0] {
-		quote = rest[:3]
-	}
-	var text []byte
-	var breaks []int // where the line ends are in text
-	for l.s.At += len(quote); l.Err == nil; {
-		rest = l.s.Line[l.s.At:]
-		n := 0
-		for n < len(rest) && rest[n] != '\\' && (rest[n] != quote[0] || !strings.HasPrefix(rest[n:], quote)) {
-			n++
-		}
-		switch l.s.At += n; {
-		case n < len(rest) && rest[n] == '\\':
-			r, length := ntterm.Unescape(rest[n:], true)
-			if length == 0 {
-				return l.s.Fail("a valid escape")
-			}
-			text, l.s.At = utf8.AppendRune(append(text, rest[:n]...), r), l.s.At+length
-		case n < len(rest):
-			if l.s.At += len(quote); text == nil {
-				return rest[:n]
-			}
-			return withLineFeeds(append(text, rest[:n]...), breaks, cmp.Or(l.ending, l.style, "\r\n"))
-		case len(quote) == 1:
-			return l.s.Fail("a closing quote")
-		default:
-			text = append(text, rest...)
-			text, breaks = append(text, l.ending...), append(breaks, len(text))
-			if len(text) > rdf.MaxTermSize {
-				l.FailAt(l.Token, "the string that starts here is over the limit for a term")
-			} else if !l.nextLine() {
-				l.FailAt(l.Token, "expected a closing "+quote+" for the string that starts here, found the end of the input")
-			}
-		}
-	}
-	return ""
-}
-
-// withLineFeeds turns the file's own kind of line end into LF within a long
-// string, so that saving a file on Windows does not change its literals.
-func withLineFeeds(text []byte, breaks []int, style string) string {
-	var b strings.Builder
-	from := 0
-	for _, at := range breaks {
-		if end := at + len(style); end <= len(text) && string(text[at:end]) == style {
-			b.Write(text[from:at])
-			b.WriteByte('\n')
-			from = end
-		}
-	}
-	b.Write(text[from:])
-	return b.String()
 }

@@ -3,6 +3,7 @@
 package ntterm
 
 import (
+	"fmt"
 	"strings"
 	"unicode/utf8"
 )
@@ -108,38 +109,8 @@ func LanguagePrefix(s string) int {
 	return i
 }
 
-// Unescape decodes the escape that s starts with: \u and \U always, and \t and
-// its like if short is set. It returns a length of 0 for any other.
-func Unescape(s string, short bool) (r rune, length int) {
-	if len(s) < 2 {
-		return 0, 0
-	}
-	switch s[1] {
-	case 'u':
-		length = 6
-	case 'U':
-		length = 10
-	default:
-		if i := strings.IndexByte(`tbnrf"'\`, s[1]); i >= 0 && short {
-			return rune("\t\b\n\r\f\"'\\"[i]), 2
-		}
-		return 0, 0
-	}
-	if len(s) < length {
-		return 0, 0
-	}
-	for _, c := range []byte(s[2:length]) {
-		switch {
-		case IsDigit(c):
-			r = r<<4 | rune(c-'0')
-		case c|0x20-'a' < 6:
-			r = r<<4 | rune(c|0x20-'a'+10)
-		default:
-			return 0, 0
-		}
-	}
-	if !utf8.ValidRune(r) {
-		return 0, 0
-	}
-	return r, length
+// Character names the character that s starts with, for a message.
+func Character(s string) string {
+	r, size := utf8.DecodeRuneInString(s)
+	return fmt.Sprintf("character %q (%U)", s[:size], r)
 }

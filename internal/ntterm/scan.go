@@ -15,8 +15,10 @@ type Scanner struct {
 	At   int
 	// Want says what was expected at At, once scanning has failed. From then
 	// on every method returns an empty result.
-	Want  string
-	depth int
+	Want string
+	// Repair, if set, is told of each surrogate pair, which is then no failure.
+	Repair func(pair string, r rune)
+	depth  int
 }
 
 // Fail records that something else was expected here.
@@ -129,7 +131,7 @@ func (s *Scanner) Reference() string {
 			}
 			return string(append(unescaped, part[:n]...))
 		case n < len(part) && part[n] == '\\':
-			r, length := Unescape(part[n:], false)
+			r, length := s.Escape(false)
 			if length == 0 || r < utf8.RuneSelf && notInIRI[r] == 1 {
 				return s.Fail(`a \u escape of a character that may be in an IRI`)
 			}
@@ -193,7 +195,7 @@ func (s *Scanner) quoted() string {
 			return unescaped.String()
 		}
 		s.At += n
-		r, length := Unescape(s.Line[s.At:], true)
+		r, length := s.Escape(true)
 		if length == 0 {
 			return s.Fail("a valid escape")
 		}

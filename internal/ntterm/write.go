@@ -11,6 +11,20 @@ func TripleTerm(subject, predicate, object string) string {
 	return string(append(AppendTriple([]byte("<<( "), subject, predicate, object), " )>>"...))
 }
 
+// MapBlanks returns a term with each blank node replaced, also within a triple term.
+func MapBlanks(term string, replace func(blank string) string) string {
+	switch {
+	case strings.HasPrefix(term, "_:"):
+		return replace(term)
+	case strings.HasPrefix(term, "<<(") && strings.Contains(term, " _:"):
+		s := Scanner{Line: term, At: len("<<(")}
+		if subject, predicate, object := s.Triple(); s.Want == "" {
+			return TripleTerm(MapBlanks(subject, replace), predicate, MapBlanks(object, replace))
+		}
+	}
+	return term
+}
+
 // AppendTriple appends three terms with spaces between them.
 func AppendTriple(dst []byte, subject, predicate, object string) []byte {
 	dst = append(Append(dst, subject), ' ')

@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -26,7 +27,8 @@ const (
 // Lines splits an input at LF, CRLF and CR. Lines are parts of larger strings
 // that are never reused, so readers can return parts of them as terms.
 type Lines struct {
-	opts     rdf.ReadOptions
+	Sieve
+	repair   func(pair string, r rune)
 	r        io.Reader
 	encoding string
 	chunk    string // whole lines not yet returned
@@ -36,15 +38,38 @@ type Lines struct {
 	hasCR    bool
 	number   int
 	err      error // io.EOF at the end
+
+	// The start of a line up to the last error, so that the many errors of one
+	// long line do not each count it all.
+	counted string
+	runes   int
 }
 
 // NewLines returns the lines of r.
 func NewLines(r io.Reader, opts rdf.ReadOptions) *Lines {
-	l := &Lines{opts: opts, size: firstChunk}
-	if l.r, _, l.err = Decompress(r, opts.Name); l.err == nil {
+	l := &Lines{Sieve: NewSieve(opts), size: firstChunk}
+	if l.Lenient() {
+		l.repair = func(pair string, r rune) { l.Repair(l.number, pair, r) }
+	}
+	if l.r, _, l.err = Decompress(r, opts); l.err == nil {
 		l.r, l.encoding, l.err = decode(l.r, opts.Encoding)
 	}
+	if opts.Encoding != "" && l.err == nil {
+		if _, given, _ := lookUp(opts.Encoding); given != l.encoding {
+			l.Warn(0, "--encoding does not apply, since its first bytes show that it is "+l.encoding)
+		}
+	}
 	return l
+}
+
+// Scanner returns a scanner of a line, which repairs if the options say so.
+func (l *Lines) Scanner(line string) ntterm.Scanner {
+	return ntterm.Scanner{Line: line, Repair: l.repair}
+}
+
+// LineFeedAhead reports whether a line that is not far ahead ends in LF alone.
+func (l *Lines) LineFeedAhead() bool {
+	return strings.Count(l.chunk, "\n") > strings.Count(l.chunk, "\r\n")
 }
 
 // Name returns what errors call the input.
@@ -60,7 +85,7 @@ func (l *Lines) Next() (line, ending string, err error) {
 		if errors.Is(l.err, io.EOF) {
 			return "", "", io.EOF
 		} else if l.err != nil {
-			return "", "", fmt.Errorf("%s: %w", strings.TrimPrefix(fmt.Sprintf("%s:%d", l.opts.Name, l.number+1), ":"), l.err)
+			return "", "", fmt.Errorf("%s%w", located(l.opts.Name, l.number+1), l.err)
 		}
 		l.refill()
 	}
@@ -123,13 +148,24 @@ func (l *Lines) notUTF8(line string) error {
 
 // ErrorAt returns the error for a byte of the line returned last.
 func (l *Lines) ErrorAt(line string, at int, message string) *rdf.SyntaxError {
-	return &rdf.SyntaxError{Name: l.opts.Name, Line: l.number, Column: 1 + utf8.RuneCountInString(line[:at]), Message: message}
+	return &rdf.SyntaxError{Name: l.opts.Name, Line: l.number, Column: l.column(line, at), Message: message}
+}
+
+func (l *Lines) column(line string, at int) int {
+	if at < len(l.counted) || unsafe.StringData(line) != unsafe.StringData(l.counted) || at > len(l.counted) && !utf8.RuneStart(line[len(l.counted)]) {
+		l.counted, l.runes = "", 0
+	}
+	l.counted, l.runes = line[:at], l.runes+utf8.RuneCountInString(line[len(l.counted):at])
+	return 1 + l.runes
 }
 
 // Expected words the message for finding rest where something else was wanted.
 func Expected(want, rest string) string {
 	if rest == "" {
 		return "expected " + want + ", found the end of the line"
+	}
+	if r, n := ntterm.SurrogatePair(rest); n > 0 {
+		return fmt.Sprintf(`expected %s, found the surrogate pair %s, which RDF forbids in place of \U%08X`, want, rest[:n], r)
 	}
 	return fmt.Sprintf("expected %s, found %.20q", want, rest)
 }

@@ -3,15 +3,8 @@
 package textin
 
 import (
-	"compress/bzip2"
 	"errors"
-	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 )
 
 // peeked is a reader whose first bytes have been read already.
@@ -55,75 +48,4 @@ func fill(r io.Reader, b []byte) (n int, err error) {
 		n += m
 	}
 	return n, err
-}
-
-var compressions = []struct {
-	name, extension string
-	magics          []string
-	open            func(io.Reader) (io.Reader, error)
-}{
-	{"gzip", ".gz", []string{"\x1f\x8b"}, func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }},
-	{"bzip2", ".bz2", []string{"BZh"}, func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }},
-	// Without concurrency the decoder starts no goroutines, and needs no closing.
-	{"zstd", ".zst", []string{"\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"}, func(r io.Reader) (io.Reader, error) {
-		return zstd.NewReader(r, zstd.WithDecoderConcurrency(1))
-	}},
-	{"xz", ".xz", []string{"\xfd7zXZ"}, nil},
-	{"zip", ".zip", []string{"PK\x03\x04"}, nil},
-}
-
-// Decompress returns the content of r, and whether it was compressed. That is
-// told by content; the name only shows that an empty file was cut short.
-func Decompress(r io.Reader, name string) (content io.Reader, was bool, err error) {
-	if done, ok := r.(uncompressed); ok {
-		return done.Reader, false, nil
-	}
-	head, r, err := Peek(r, len("BZh91AY"))
-	if err != nil {
-		return nil, false, err
-	}
-	for _, c := range compressions {
-		for _, magic := range c.magics {
-			n := min(len(head), len(magic))
-			switch {
-			case string(head[:n]) != magic[:n] || n == 0 && !strings.EqualFold(filepath.Ext(name), c.extension):
-			case c.name == "bzip2" && len(head) > n && (head[n] < '1' || head[n] > '9'):
-			case n < len(magic):
-				return nil, true, compressionError(c.name, io.ErrUnexpectedEOF)
-			case c.open == nil:
-				return nil, true, fmt.Errorf("%s compression: %w; unpack it, or use gzip, bzip2 or zstd", c.name, errors.ErrUnsupported)
-			default:
-				if content, err = c.open(r); err != nil {
-					return nil, true, compressionError(c.name, err)
-				}
-				return compressed{content, c.name}, true, nil
-			}
-		}
-	}
-	return r, false, nil
-}
-
-// Uncompressed marks what Decompress returned, so that it is not looked at again.
-func Uncompressed(r io.Reader) io.Reader { return uncompressed{r} }
-
-type uncompressed struct{ io.Reader }
-
-type compressed struct {
-	io.Reader
-	format string
-}
-
-func (c compressed) Read(b []byte) (int, error) {
-	n, err := c.Reader.Read(b)
-	if err != nil && !errors.Is(err, io.EOF) {
-		err = compressionError(c.format, err)
-	}
-	return n, err
-}
-
-func compressionError(format string, err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return fmt.Errorf("the %s data is cut short: %w", format, io.ErrUnexpectedEOF)
-	}
-	return fmt.Errorf("cannot read the %s data: %w", format, err)
 }

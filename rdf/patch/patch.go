@@ -3,12 +3,10 @@
 package patch
 
 import (
+	"errors"
 	"io"
 	"iter"
-	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/lex"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/textin"
 	"github.com/ostrichgo/ostrichgo/internal/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -32,82 +30,62 @@ type Row struct {
 	Quad rdf.Quad
 }
 
-var ops = map[string]Op{"A": Add, "D": Delete, "TX": Begin, "TB": Begin, "TC": Commit, "TA": Abort, "H": 0, "PA": 0, "PD": 0}
-
-// Read streams the rows of r, which may be compressed, but for headers and
-// prefixes. Malformed input ends the stream with a *rdf.SyntaxError, and so does
-// a transaction that is nested or does not end.
+// Read streams the rows of r, which may be compressed, but for headers, prefixes
+// and segment marks. A row ends at its dot, wherever the lines end. Malformed
+// input ends the stream with a *rdf.SyntaxError, and so does a transaction that
+// is nested or does not end.
+//
+// A blank node may be written <_:label>, as Apache Jena does. If N-Triples does
+// not allow that label, it becomes B and the label, with XX for X, and X and two
+// hex digits for each byte that is no letter or digit.
 func Read(r io.Reader, opts rdf.ReadOptions) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		lines, open, stopped := textin.NewLines(r, opts), false, false
-		var misplaced error
-		err := textin.ReadStatements(lines, parseRow, func(row Row) bool {
-			switch {
+		p, open := parser{lines: textin.NewLines(r, opts)}, false
+		for {
+			row, err := p.next()
+			switch ended := errors.Is(err, io.EOF); {
+			case ended && open:
+				err = p.lines.ErrorAt("", 0, "expected TC or TA, found the end of the input")
+			case ended:
+				if err = p.lines.End(); err == nil {
+					return
+				}
 			case row.Op == Begin && open:
-				misplaced = lines.ErrorAt("", 0, "expected TC or TA, found another TX")
+				err = p.lines.ErrorAt(p.s.Line, p.start, "expected TC or TA, found another TX")
 			case row.Op > Begin && !open:
-				misplaced = lines.ErrorAt("", 0, "expected TX before the end of a transaction")
-			case row.Op != 0:
-				open, stopped = open != (row.Op >= Begin), !yield(row, nil)
+				err = p.lines.ErrorAt(p.s.Line, p.start, "expected TX before the end of a transaction")
 			}
-			return misplaced == nil && !stopped
-		})
-		if err == nil && misplaced == nil && open {
-			misplaced = lines.ErrorAt("", 0, "expected TC or TA, found the end of the input")
-		}
-		if err == nil {
-			err = misplaced
-		}
-		if err != nil && !stopped {
-			yield(Row{}, err)
+			if err != nil {
+				yield(Row{}, err)
+				return
+			}
+			if open = open != (row.Op >= Begin); !yield(row, nil) {
+				return
+			}
 		}
 	}
 }
 
-func parseRow(s *ntterm.Scanner) (row Row) {
-	n := 0
-	for s.At+n < len(s.Line) && ntterm.IsLetter(s.Line[s.At+n]) {
-		n++
-	}
-	op, ok := ops[s.Line[s.At:s.At+n]]
-	if !ok {
-		s.Fail("a row: A, D, TX, TC, TA, H, PA or PD")
-		return row
-	}
-	switch s.At += n; op {
-	case Add, Delete:
-		const subject, predicate, object = "a subject (an IRI or a blank node)", "a predicate (an IRI)", "an object (an IRI, a blank node or a literal)"
-		row.Quad.Subject, row.Quad.Predicate = node(s, s.Resource, subject), rdf.Term(s.IRI(predicate))
-		if s.Peek(); s.Want == "" {
-			if row.Quad.Object, n = lex.BareLiteral(s.Line[s.At:]); n > 0 {
-				s.At += n
-			} else {
-				row.Quad.Object = node(s, s.Term, object)
-			}
-		}
-		row.Quad.Graph = rdf.Term(s.GraphAndEnd())
-	case Begin, Commit, Abort:
-		if !s.AtEnd() {
-			s.End()
-		}
-	}
-	row.Op = op
-	return row
-}
-
-// node also takes a blank node as Apache Jena writes one: <_:label>.
-func node(s *ntterm.Scanner, usual func(want string) string, want string) rdf.Term {
-	if s.Peek(); s.Want != "" || !strings.HasPrefix(s.Line[s.At:], "<_:") {
-		return rdf.Term(usual(want))
-	}
-	start := s.At
-	t := rdf.Term(s.Reference())
-	if s.Want == "" && t.Validate() != nil {
-		s.At = start
-		s.Fail("a blank node label")
-	}
-	return t
+// WriteOptions says how to write.
+type WriteOptions struct {
+	// BracketBlankNodes writes <_:label> for _:label. Apache Jena needs that: it
+	// drops the first character of a label without brackets, and so merges nodes.
+	// The labels that Read had to encode are written as they came.
+	BracketBlankNodes bool
 }
 
 // Write writes changes as rows, up to the first error of the stream.
 func Write(w io.Writer, changes iter.Seq2[rdf.Change, error]) error { return textout.Lines(w, changes) }
+
+// WriteWith is Write with options.
+func WriteWith(w io.Writer, changes iter.Seq2[rdf.Change, error], opts WriteOptions) error {
+	if !opts.BracketBlankNodes {
+		return Write(w, changes)
+	}
+	return Write(w, func(yield func(rdf.Change, error) bool) {
+		changes(func(c rdf.Change, err error) bool {
+			c.Subject, c.Object = bracketed(c.Subject), bracketed(c.Object)
+			return yield(c, err)
+		})
+	})
+}

@@ -20,13 +20,18 @@ const (
 )
 
 var (
-	declaration = regexp.MustCompile(`<!ENTITY\s+([^\s%]+)\s+(?:"([^"]*)"|'([^']*)'|(SYSTEM|PUBLIC))`)
-	predefined  = map[string]string{"lt": "<", "gt": ">", "amp": "&", "apos": "'", "quot": `"`}
+	declaration  = regexp.MustCompile(`<!ENTITY\s+([^\s%]+)\s+(?:"([^"]*)"|'([^']*)'|(SYSTEM|PUBLIC))`)
+	defaultValue = regexp.MustCompile(`<!ATTLIST\s[^>]*["']`)
+	numeric      = regexp.MustCompile(`&#[0-9A-Fa-fx]+;`)
+	predefined   = []string{"lt", "gt", "amp", "apos", "quot"}
 )
 
+// entities holds those of a document, and the ones that are being read. The
+// text of an entity is read in place of its reference, so it may have markup.
 type entities struct {
 	declared map[string]entity
-	expanded map[string]string // the decoder's table
+	open     []string // what is left of each, innermost last
+	size     int      // of the outermost
 	added    int64
 }
 
@@ -36,78 +41,76 @@ type entity struct {
 }
 
 // declare reads the internal subset of a DOCTYPE. The first declaration counts.
+// Character references are replaced now, and what that gives is read again on use.
 func (e *entities) declare(doctype string) {
 	for _, m := range declaration.FindAllStringSubmatch(doctype, -1) {
-		if _, ok := e.declared[m[1]]; !ok {
-			e.declared[m[1]] = entity{m[2] + m[3], m[4] != ""}
+		if _, ok := e.declared[m[1]]; ok {
+			continue
 		}
+		text := numeric.ReplaceAllStringFunc(m[2]+m[3], func(reference string) string {
+			if r, n := character(reference[1:]); n > 0 && utf8.ValidRune(r) && !restricted(r) && r != escape {
+				return string(r)
+			}
+			return reference
+		})
+		e.declared[m[1]] = entity{text, m[4] != ""}
 	}
 }
 
-// use prepares a reference, and returns its length or what is wrong with it.
-func (e *entities) use(name string, read int64) (length int, fault string) {
-	if strings.HasPrefix(name, "#") || predefined[name] != "" {
-		return 0, ""
-	}
-	text, fault := e.expand(name, read, 0)
-	if fault == "" {
-		fault = e.spend(len(text), read)
-	}
-	return len(text), fault
-}
-
-func (e *entities) spend(n int, read int64) (fault string) {
-	if e.added += int64(n); e.added > MaxExpansion*read+4*MaxEntitySize {
-		return fmt.Sprintf("entity expansion is over the limit of %d times the size of the input", MaxExpansion)
+// referenceAt returns the name in s up to a semicolon, if s starts with one.
+func referenceAt(s string) string {
+	if end := strings.IndexAny(s, "; \t\r\n&<>\"'"); end > 0 && s[end] == ';' {
+		return s[:end]
 	}
 	return ""
 }
 
-func (e *entities) expand(name string, read int64, depth int) (text, fault string) {
-	if text, ok := e.expanded[name]; ok {
-		return text, ""
-	}
-	declared, ok := e.declared[name]
-	switch {
-	case !ok:
-		return "", fmt.Sprintf("expected a declared entity, found %.40q", "&"+name+";")
-	case declared.external:
-		return "", "the entity &" + name + "; is external, and nothing is ever fetched"
-	case strings.Contains(declared.text, "<"):
-		return "", "the entity &" + name + "; holds markup, which is not supported"
-	case depth == MaxEntityDepth:
-		return "", fmt.Sprintf("the entity &%s; refers to itself, or is nested over the limit of %d levels", name, MaxEntityDepth)
-	}
-	var b strings.Builder
-	for rest, more := declared.text, true; more; {
-		var plain, inner string
-		if plain, rest, more = strings.Cut(rest, "&"); more {
-			inner, rest, _ = strings.Cut(rest, ";")
-			if inner, fault = e.reference(inner, read, depth); fault != "" {
-				return "", fault
-			}
-		}
-		if b.WriteString(plain + inner); b.Len() > MaxEntitySize {
-			return "", fmt.Sprintf("the expansion of the entity &%s; is over the limit of %d bytes", name, MaxEntitySize)
-		}
-	}
-	e.expanded[name] = b.String()
-	return b.String(), e.spend(b.Len(), read)
-}
-
-func (e *entities) reference(name string, read int64, depth int) (text, fault string) {
-	number, numeric := strings.CutPrefix(name, "#")
-	if text := predefined[name]; text != "" {
-		return text, ""
-	} else if !numeric {
-		return e.expand(name, read, depth+1)
-	}
+// character reads the character reference that s starts with, after its ampersand.
+func character(s string) (r rune, length int) {
+	name := referenceAt(s)
+	number, ok := strings.CutPrefix(name, "#")
 	base := 10
 	if hex, ok := strings.CutPrefix(number, "x"); ok {
 		number, base = hex, 16
 	}
-	if r, err := strconv.ParseUint(number, base, 31); err == nil && utf8.ValidRune(rune(r)) {
-		return string(rune(r)), ""
+	if r, err := strconv.ParseUint(number, base, 31); ok && err == nil {
+		return rune(r), len(name) + len(";")
 	}
-	return "", fmt.Sprintf("expected a character reference, found %.40q", "&"+name+";")
+	return 0, 0
+}
+
+// enter starts to read an entity, or returns what is wrong with it.
+func (e *entities) enter(name string, read int64) (fault string) {
+	declared, ok := e.declared[name]
+	if len(e.open) == 0 {
+		e.size = len(declared.text)
+	} else {
+		e.size += len(declared.text) - len(name) - len("&;")
+	}
+	switch e.added += int64(len(declared.text)); {
+	case !ok:
+		return fmt.Sprintf("expected a declared entity, found %.40q", "&"+name+";")
+	case declared.external:
+		return "the entity &" + name + "; is external, and nothing is ever fetched"
+	case len(e.open) == MaxEntityDepth:
+		return fmt.Sprintf("the entity &%s; refers to itself, or is nested over the limit of %d levels", name, MaxEntityDepth)
+	case e.size > MaxEntitySize:
+		return fmt.Sprintf("the expansion of this entity is over the limit of %d bytes", MaxEntitySize)
+	case e.added > MaxExpansion*read+4*MaxEntitySize:
+		return fmt.Sprintf("entity expansion is over the limit of %d times the size of the input", MaxExpansion)
+	}
+	e.open = append(e.open, declared.text)
+	return ""
+}
+
+// next returns the next byte of the entities that are being read, if any has one.
+func (e *entities) next() (c byte, ok bool) {
+	for n := len(e.open) - 1; n >= 0; n-- {
+		if rest := e.open[n]; rest != "" {
+			e.open[n] = rest[1:]
+			return rest[0], true
+		}
+		e.open = e.open[:n]
+	}
+	return 0, false
 }

@@ -1,8 +1,8 @@
 // Package rdfxml reads RDF/XML.
 //
-// It honours the declared encoding, and expands the internal entities that OWL
-// files use, within limits. It never fetches anything. Anonymous nodes are
-// labelled as package turtle labels them.
+// It reads XML 1.0 and 1.1, honours the declared encoding, and expands the
+// internal entities that OWL files use, within limits. It never fetches anything.
+// Anonymous nodes are labelled as package turtle labels them.
 package rdfxml
 
 import (
@@ -14,7 +14,6 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/anon"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -23,14 +22,18 @@ import (
 // the stream with a *rdf.SyntaxError.
 func Read(r io.Reader, opts rdf.ReadOptions) iter.Seq2[rdf.Triple, error] {
 	return func(yield func(rdf.Triple, error) bool) {
-		p := &parser{ids: map[rdf.Term]bool{}}
-		p.nodes.Emit = func(t rdf.Triple) {
-			if p.err == nil && !yield(t, nil) {
+		r, census := anon.CensusOf(r)
+		p := &parser{ids: map[idDigest]bool{}}
+		p.start(r, opts)
+		p.nodes = anon.Labeller{Census: census, Budget: p.budget, Emit: func(t rdf.Triple, fault *rdf.SyntaxError) {
+			if p.err == nil && p.source.lines.Admit(fault) && !yield(t, nil) {
 				p.err = errStopped
 			}
+		}}
+		if p.root(); p.err == nil {
+			p.err = p.source.lines.End()
 		}
-		p.start(r, opts)
-		if p.root(); p.err != nil && !errors.Is(p.err, errStopped) {
+		if p.err != nil && !errors.Is(p.err, errStopped) {
 			yield(rdf.Triple{}, p.err)
 		}
 	}
@@ -41,7 +44,8 @@ var errStopped = errors.New("the caller stopped reading")
 type parser struct {
 	document
 	nodes anon.Labeller
-	ids   map[rdf.Term]bool
+	ids   map[idDigest]bool
+	held  int
 }
 
 func (p *parser) root() {
@@ -63,41 +67,10 @@ func (p *parser) root() {
 	}
 }
 
-// The names of the RDF namespace that belong to the syntax.
-var (
-	syntaxAttributes = []string{"ID", "about", "nodeID", "resource", "datatype", "parseType"}
-	neverNames       = append([]string{"RDF", "aboutEach", "aboutEachPrefix", "bagID"}, syntaxAttributes...)
-)
-
-// name checks the IRI of an element or an attribute.
-func (p *parser) name(full, what string, alsoNot ...string) rdf.Term {
-	if local, ok := strings.CutPrefix(full, vocab.RDF); ok && (slices.Contains(neverNames, local) || slices.Contains(alsoNot, local)) {
-		p.fail("expected %s, found rdf:%s", what, local)
-	} else if !ntterm.HasScheme(full) {
-		p.fail("expected %s with a namespace, found %q", what, full)
-	}
-	return p.valid(rdf.IRI(full))
-}
-
-func (p *parser) valid(t rdf.Term) rdf.Term {
-	if err := t.Validate(); err != nil {
-		p.fail("expected a valid term: %v", err)
-	}
-	return t
-}
-
-func (p *parser) resolve(e *element, reference string) rdf.Term {
-	return p.valid(rdf.IRI(p.resolver.Resolve(e.base, reference)))
-}
-
-func (p *parser) plain(e *element, text string) rdf.Term {
-	return p.valid(rdf.LangLiteral(text, e.language))
-}
-
 // attributes holds those of an element: of the syntax by name, and properties.
 type attributes struct {
 	syntax     map[string]string
-	properties [][2]rdf.Term
+	properties [][2]anon.Name
 }
 
 func (p *parser) attributes(e *element) (all attributes) {
@@ -108,13 +81,13 @@ func (p *parser) attributes(e *element) (all attributes) {
 			a.namespace = vocab.RDF // as the first specification allowed
 		}
 		switch {
-		case strings.HasPrefix(strings.ToLower(written(a.Name)), "xml"):
+		case p.err != nil, strings.HasPrefix(strings.ToLower(written(a.Name)), "xml"):
 		case a.namespace == vocab.RDF && slices.Contains(syntaxAttributes, local):
 			all.syntax[local] = a.Value
 		case rdf.Term(a.namespace+local) == vocab.Type:
-			all.properties = append(all.properties, [2]rdf.Term{vocab.Type, p.resolve(e, a.Value)})
+			all.properties = append(all.properties, [2]anon.Name{{Term: vocab.Type}, p.resolve(e, a.Value)})
 		default:
-			all.properties = append(all.properties, [2]rdf.Term{p.name(a.namespace+local, "an attribute", "Description", "li"), p.plain(e, a.Value)})
+			all.properties = append(all.properties, [2]anon.Name{p.name(a.namespace+local, "an attribute", "Description", "li"), p.plain(e, a.Value)})
 		}
 	}
 	return all
@@ -135,54 +108,32 @@ func (p *parser) finish(a attributes) {
 		}
 	}
 	if len(a.properties) > 0 {
-		p.fail("expected no attribute %v on this element", a.properties[0][0])
+		p.fail("expected no attribute %v on this element", a.properties[0][0].Term)
 	}
-}
-
-func (p *parser) xmlName(name string) string {
-	if trimmed := strings.TrimRight(name, "."); trimmed == "" || ntterm.IsDigit(name[0]) || ntterm.LabelPrefix(name) < len(trimmed) {
-		p.fail("expected an XML name without a colon, found %q", name)
-	}
-	return name
-}
-
-func (p *parser) id(e *element, a attributes) rdf.Term {
-	name, ok := a.take("ID")
-	if !ok {
-		return ""
-	}
-	t := p.resolve(e, "#"+p.xmlName(name))
-	if p.ids[t] {
-		p.fail("expected each rdf:ID once, found %q again", name)
-	}
-	p.ids[t] = true
-	return t
 }
 
 // subject returns the node that an attribute names, and gives it the properties.
-func (p *parser) subject(e *element, a *attributes, term rdf.Term, reference string) *anon.Node {
-	if term == "" {
+func (p *parser) subject(e *element, a *attributes, name anon.Name, reference string) *anon.Node {
+	if name.Term == "" {
 		if value, ok := a.take(reference); ok {
-			term = p.resolve(e, value)
+			name = p.resolve(e, value)
 		} else if label, ok := a.take("nodeID"); ok {
-			// An XML name may end in a full stop, but a label may not.
-			if term = rdf.Blank(p.xmlName(label)); strings.HasSuffix(label, ".") {
-				term = rdf.Blank("0" + label + "0")
-			}
+			name = p.blank(label)
 		}
 	}
-	node := &anon.Node{Term: term}
+	node := &anon.Node{Name: name}
 	for _, property := range a.properties {
-		p.nodes.Add(node, property[0], &anon.Node{Term: property[1]}, "")
+		p.nodes.Add(node, property[0], &anon.Node{Name: property[1]}, anon.Name{})
 	}
 	a.properties = nil
 	return node
 }
 
 func (p *parser) node(e *element) *anon.Node {
+	defer p.releaseTo(p.held)
 	class, a := p.name(e.iri(), "a node element", "li"), p.attributes(e)
-	if class != vocab.RDF+"Description" {
-		a.properties = append(a.properties, [2]rdf.Term{vocab.Type, class})
+	if class.Term != vocab.RDF+"Description" {
+		a.properties = append(a.properties, [2]anon.Name{{Term: vocab.Type}, class})
 	}
 	node := p.subject(e, &a, p.id(e, a), "about")
 	p.finish(a)
@@ -191,15 +142,16 @@ func (p *parser) node(e *element) *anon.Node {
 }
 
 func (p *parser) properties(subject *anon.Node) {
-	members := 0
+	members, held := 0, p.held
 	for e := p.child(); e != nil; e = p.child() {
 		predicate, a := p.name(e.iri(), "a property element", "Description"), p.attributes(e)
-		if predicate == vocab.RDF+"li" {
+		if predicate.Term == vocab.RDF+"li" {
 			members++
-			predicate = rdf.Term(vocab.RDF + "_" + strconv.Itoa(members))
+			predicate.Term = rdf.Term(vocab.RDF + "_" + strconv.Itoa(members))
 		}
 		statement := p.id(e, a)
 		p.nodes.Add(subject, predicate, p.object(e, a), statement)
+		p.releaseTo(held)
 	}
 }
 
@@ -221,11 +173,12 @@ func (p *parser) object(e *element, a attributes) *anon.Node {
 	}
 	var node *anon.Node
 	if datatype, ok := a.take("datatype"); ok {
-		node = &anon.Node{Term: rdf.TypedLiteral(text, p.resolve(e, datatype))}
+		node = &anon.Node{Name: p.resolve(e, datatype)}
+		node.Term = rdf.TypedLiteral(text, node.Term)
 	} else if len(a.syntax)+len(a.properties) == 0 || !blank(text) {
-		node = &anon.Node{Term: p.plain(e, text)}
+		node = &anon.Node{Name: p.plain(e, text)}
 	} else {
-		node = p.subject(e, &a, "", "resource")
+		node = p.subject(e, &a, anon.Name{}, "resource")
 	}
 	p.finish(a)
 	return node
@@ -238,13 +191,13 @@ func (p *parser) parsed(parseType string) *anon.Node {
 		p.properties(node)
 		return node
 	case "Collection":
-		var items []*anon.Node
+		list := new(anon.Node)
 		for e := p.child(); e != nil; e = p.child() {
-			items = append(items, p.node(e))
+			p.nodes.Append(list, p.node(e))
 		}
-		return anon.List(items)
+		return anon.EndList(list)
 	}
 	var b strings.Builder
 	p.literal(&b, map[string]string{})
-	return &anon.Node{Term: rdf.TypedLiteral(b.String(), vocab.RDF+"XMLLiteral")}
+	return &anon.Node{Name: anon.Name{Term: rdf.TypedLiteral(b.String(), vocab.RDF+"XMLLiteral")}}
 }

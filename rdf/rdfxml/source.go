@@ -2,7 +2,12 @@ package rdfxml
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/ostrichgo/ostrichgo/internal/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -10,7 +15,7 @@ import (
 
 // source feeds the XML decoder byte by byte. It does what that leaves out: it
 // knows the line and column, turns the white space of attributes into spaces,
-// and expands each entity, within limits, just before the decoder looks it up.
+// expands entities within limits, and reads XML 1.1.
 type source struct {
 	lines    *textin.Lines
 	entities entities
@@ -18,11 +23,15 @@ type source struct {
 	ending   string
 	at       int
 	read     int64
-	size     int64 // of the current token, with its entities
+	size     int64  // of the current token, with its entities
+	instead  string // what the decoder gets before anything more is read
 
-	state     state
-	quote     byte
-	reference []byte // the name after an ampersand, if one is being read
+	head  []byte // the first bytes, which may declare the version
+	xml11 bool
+
+	state      state
+	quote      byte
+	quoteDepth int // how many entities were open at the quote
 }
 
 type state uint8
@@ -51,6 +60,31 @@ func (s *source) endToken() {
 func (s *source) Read([]byte) (int, error) { return 0, errors.ErrUnsupported }
 
 func (s *source) ReadByte() (byte, error) {
+	if s.size++; s.size > textin.MaxLine {
+		return 0, s.errorHere("this text or tag is over the limit for a term")
+	}
+	for s.instead == "" {
+		c, err := s.next()
+		if err != nil {
+			return 0, err
+		}
+		if c != '&' || s.state != inText && s.quote == 0 {
+			return s.follow(c), nil
+		}
+		if fault := s.reference(); fault != "" {
+			return 0, s.errorHere(fault)
+		}
+	}
+	c := s.instead[0]
+	s.instead = s.instead[1:]
+	return c, nil
+}
+
+// next returns the next byte of an entity, or else of the input.
+func (s *source) next() (byte, error) {
+	if c, ok := s.entities.next(); ok {
+		return c, nil
+	}
 	for s.at > len(s.line) || s.at == len(s.line) && s.ending == "" {
 		line, ending, err := s.lines.Next()
 		if errors.Is(err, io.EOF) {
@@ -58,47 +92,121 @@ func (s *source) ReadByte() (byte, error) {
 		} else if err != nil {
 			return 0, err
 		}
+		if s.xml11 && s.ending == "\r" {
+			line = strings.TrimPrefix(line, "\u0085")
+		}
+		if s.xml11 {
+			line = linesOf11.Replace(line)
+		}
 		s.line, s.ending, s.at = line, ending, 0
 	}
 	c := byte('\n')
 	if s.at < len(s.line) {
 		c = s.line[s.at]
 	}
-	s.at, s.read = s.at+1, s.read+1
-	if s.size++; s.size > textin.MaxLine {
-		return 0, s.errorHere("this text or tag is over the limit for a term")
+	const longestHead = 128
+	if s.at, s.read = s.at+1, s.read+1; s.read < longestHead {
+		c = s.version(c)
 	}
-	return s.follow(c)
+	return c, nil
 }
 
-func (s *source) follow(c byte) (byte, error) {
+// version shows the decoder any 1.x as 1.0.
+func (s *source) version(c byte) byte {
+	minor := '1' <= c && c <= '9' && beforeMinorVersion.Match(s.head)
+	if s.head = append(s.head, c); !minor {
+		return c
+	}
+	if s.xml11 = c == '1'; s.xml11 {
+		s.line = s.line[:s.at] + linesOf11.Replace(s.line[s.at:])
+	}
+	return '0'
+}
+
+// rest returns what follows the last byte in its entity or line.
+func (s *source) rest() string {
+	if n := len(s.entities.open); n > 0 {
+		return s.entities.open[n-1]
+	}
+	return s.line[s.at:]
+}
+
+// skip consumes the start of rest.
+func (s *source) skip(length int) {
+	if n := len(s.entities.open); n > 0 {
+		s.entities.open[n-1] = s.entities.open[n-1][length:]
+	} else {
+		s.at, s.read = s.at+length, s.read+int64(length)
+	}
+}
+
+// reference reads what follows an ampersand, or returns what is wrong with it.
+func (s *source) reference() (fault string) {
+	switch name := referenceAt(s.rest()); {
+	case name == "" && len(s.entities.open) > 0:
+		s.instead = "&amp;" // not well-formed, but it can mean nothing else
+	case name == "" || slices.Contains(predefined, name):
+		s.instead = "&"
+	case name[0] == '#':
+		return s.character()
+	default:
+		s.skip(len(name) + len(";"))
+		return s.entities.enter(name, s.read)
+	}
+	return ""
+}
+
+// character deals with the references that the decoder would refuse or replace.
+func (s *source) character() (fault string) {
+	rest := s.rest()
+	switch r, n := character(rest); {
+	case s.xml11 && (restricted(r) || r == escape):
+		s.instead = hide(r)
+		s.skip(n)
+	case !utf16.IsSurrogate(r):
+		s.instead = "&"
+	default:
+		after, more := strings.CutPrefix(rest[n:], "&")
+		low, m := character(after)
+		if r = utf16.DecodeRune(r, low); r == utf8.RuneError || !more {
+			return fmt.Sprintf("expected a character, found the lone surrogate &%s", rest[:n])
+		}
+		pair := "&" + rest[:n+1+m]
+		if !s.lines.Lenient() {
+			return fmt.Sprintf("expected a character, found the surrogate pair %s, which XML forbids in place of &#x%X;%s", pair, r, textin.RepairsPair)
+		}
+		s.lines.Repair(s.lines.Number(), pair, r)
+		if s.instead = string(r); s.xml11 && r == escape {
+			s.instead = hide(r)
+		}
+		s.skip(n + 1 + m)
+	}
+	return ""
+}
+
+// follow keeps track of the markup, and returns the byte for the decoder.
+func (s *source) follow(c byte) byte {
+	depth := len(s.entities.open)
 	switch {
 	case s.state == inOther:
 	case s.state == afterBracket:
 		if s.state = inTag; c == '!' || c == '?' {
 			s.state = inOther
 		}
-	case c == '&':
-		s.reference = make([]byte, 0, 16)
-	case s.reference != nil && c != ';':
-		s.reference = append(s.reference, c)
-	case s.reference != nil:
-		n, fault := s.entities.use(string(s.reference), s.read)
-		if s.reference, s.size = nil, s.size+int64(n); fault != "" {
-			return 0, s.errorHere(fault)
-		}
+	case s.state == inText && c == '<':
+		s.state = afterBracket
+	case s.state == inText && depth > 0 && (c == '\r' || c == '>'), s.quote != 0 && depth > s.quoteDepth && (c == s.quote || c == '<'):
+		s.instead = fmt.Sprintf("#%d;", c) // data, since it comes from an entity
+		return '&'
 	case s.state == inText:
-		if c == '<' {
-			s.state = afterBracket
-		}
 	case s.quote == 0 && (c == '"' || c == '\''):
-		s.quote = c
+		s.quote, s.quoteDepth = c, depth
 	case s.quote == 0 && c == '>':
 		s.state = inText
 	case c == s.quote:
 		s.quote = 0
-	case c == '\n' || c == '\t':
-		c = ' '
+	case c == '\n' || c == '\t' || c == '\r':
+		return ' '
 	}
-	return c, nil
+	return c
 }

@@ -20,6 +20,7 @@ type document struct {
 	source     source
 	decoder    *xml.Decoder
 	resolver   *iri.Resolver
+	budget     *textin.Budget
 	namespaces map[string][]string // for each prefix, innermost last
 	open       []*element
 	err        error
@@ -43,9 +44,9 @@ func (e *element) iri() string { return e.namespace + e.name.Local }
 func written(name xml.Name) string { return strings.TrimPrefix(name.Space+":"+name.Local, ":") }
 
 func (d *document) start(r io.Reader, opts rdf.ReadOptions) {
-	d.source = source{lines: textin.NewLines(r, opts), entities: entities{declared: map[string]entity{}, expanded: map[string]string{}}}
+	d.source = source{lines: textin.NewLines(r, opts), entities: entities{declared: map[string]entity{}}}
 	d.decoder, d.resolver, d.namespaces = xml.NewDecoder(&d.source), iri.NewResolver(opts), map[string][]string{"xml": {xmlNamespace}}
-	d.decoder.Entity = d.source.entities.expanded
+	d.budget = textin.NewBudget(opts.Memory, func(message string) { d.fail("%s", message) })
 	d.decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 }
 
@@ -60,7 +61,9 @@ func (d *document) fail(format string, args ...any) {
 func (d *document) token() xml.Token {
 	for d.err == nil {
 		t, err := d.decoder.RawToken()
-		d.source.endToken()
+		if d.source.endToken(); d.source.xml11 {
+			t = revealed(t)
+		}
 		switch t := t.(type) {
 		case nil:
 			d.stop(err)
@@ -74,7 +77,9 @@ func (d *document) token() xml.Token {
 				return t
 			}
 		case xml.Directive:
-			d.source.entities.declare(string(t))
+			if d.source.entities.declare(string(t)); defaultValue.Match(t) {
+				d.source.lines.Warn(d.source.lines.Number(), "the default values that its DOCTYPE gives to attributes are not applied")
+			}
 		default:
 			return t
 		}
@@ -139,6 +144,7 @@ func (d *document) push(t xml.StartElement) *element {
 		}
 	}
 	d.open = append(d.open, e)
+	d.budget.Hold(len(e.base))
 	return e
 }
 
@@ -154,6 +160,7 @@ func (d *document) pop(t xml.EndElement) {
 	for _, prefix := range d.open[n].declares {
 		d.namespaces[prefix] = d.namespaces[prefix][:len(d.namespaces[prefix])-1]
 	}
+	d.budget.Release(len(d.open[n].base))
 	d.open = d.open[:n]
 }
 

@@ -41,19 +41,26 @@ type parser struct {
 }
 
 func parse(r io.Reader, opts rdf.ReadOptions, trig bool, yield func(rdf.Quad, error) bool) {
+	r, census := anon.CensusOf(r)
 	p := parser{Lexer: lex.New(r, opts, false), trig: trig}
-	p.nodes.Emit = func(t rdf.Triple) {
-		if p.Err == nil && !yield(rdf.Quad{Triple: t, Graph: p.nodes.Graph}, nil) {
+	p.nodes = anon.Labeller{Census: census, Budget: p.Budget, Emit: func(t rdf.Triple, fault *rdf.SyntaxError) {
+		if p.Err == nil && p.Lines.Admit(fault) && !yield(rdf.Quad{Triple: t, Graph: p.nodes.Graph.Term}, nil) {
 			p.Stop(errStopped)
 		}
-	}
+	}}
 	for p.Kind != lex.End {
 		p.statement()
+	}
+	if p.Err == nil {
+		p.Err = p.Lines.End()
 	}
 	if p.Err != nil && !errors.Is(p.Err, errStopped) {
 		yield(rdf.Quad{}, p.Err)
 	}
 }
+
+// named returns a term that was just read, with its fault if it has one.
+func (p *parser) named(t rdf.Term) anon.Name { return anon.Name{Term: t, Fault: p.TakeFault()} }
 
 func (p *parser) statement() {
 	switch {
@@ -89,7 +96,7 @@ func (p *parser) graph(name *anon.Node) {
 		p.triples(p.subject())
 	}
 	p.Need("}")
-	p.nodes.Graph = ""
+	p.nodes.Graph = anon.Name{}
 }
 
 // form is how a subject was written.
@@ -111,7 +118,7 @@ func (p *parser) subject() (*anon.Node, form) {
 	case p.Is("("):
 		return p.list(), list
 	}
-	return &anon.Node{Term: p.resource("a subject or a directive")}, simple
+	return &anon.Node{Name: p.named(p.resource(lex.Subject, "a subject or a directive"))}, simple
 }
 
 func (p *parser) triples(subject *anon.Node, f form) {
@@ -123,10 +130,12 @@ func (p *parser) triples(subject *anon.Node, f form) {
 
 func (p *parser) properties(subject *anon.Node) {
 	for more := true; more; {
-		predicate := p.predicate()
+		predicate := p.named(p.predicate())
+		p.Budget.Hold(len(predicate.Term))
 		for more := true; more; more = p.Take(",") {
-			p.nodes.Add(subject, predicate, p.object(), "")
+			p.nodes.Add(subject, predicate, p.object(lex.Object), anon.Name{})
 		}
+		p.Budget.Release(len(predicate.Term))
 		for more = false; p.Take(";"); {
 			more = p.AtIRI() || p.IsA()
 		}
@@ -138,37 +147,38 @@ func (p *parser) predicate() rdf.Term {
 		p.Next()
 		return vocab.Type
 	}
+	p.Place = lex.Predicate
 	return p.TakeIRI("a predicate")
 }
 
-func (p *parser) resource(want string) rdf.Term {
-	if label := p.Text; p.Kind == lex.Blank {
-		p.Next()
-		return rdf.Term(label)
+func (p *parser) resource(place lex.Place, want string) rdf.Term {
+	if p.Place = place; p.Kind == lex.Blank {
+		return p.TakeBlank()
 	}
 	return p.TakeIRI(want)
 }
 
-func (p *parser) object() *anon.Node {
+func (p *parser) object(place lex.Place) *anon.Node {
 	if p.Is("[") || p.Is("(") {
 		node, _ := p.subject()
 		return node
 	}
-	return &anon.Node{Term: p.term()}
+	return &anon.Node{Name: p.named(p.term(place))}
 }
 
-func (p *parser) term() rdf.Term {
+func (p *parser) term(place lex.Place) rdf.Term {
+	p.Place = place
 	if literal := p.TakeLiteral(); literal != "" {
 		return literal
 	}
 	if !p.Is("<<(") {
-		return p.resource("an object")
+		return p.resource(place, "an object")
 	}
 	if p.tripleTerms++; p.tripleTerms > ntterm.MaxNesting {
 		p.Expected("triple terms nested at most 32 deep")
 	}
 	p.Next()
-	t := ntterm.TripleTerm(string(p.resource("a subject")), string(p.predicate()), string(p.term()))
+	t := ntterm.TripleTerm(string(p.resource(lex.Subject, "a subject")), string(p.predicate()), string(p.term(lex.Object)))
 	p.Need(")>>")
 	p.tripleTerms--
 	return rdf.Term(t)
@@ -187,10 +197,10 @@ func (p *parser) description() *anon.Node {
 func (p *parser) list() *anon.Node {
 	p.Enter(rdf.MaxNesting)
 	defer p.Leave()
-	var items []*anon.Node
+	list := new(anon.Node)
 	for p.Next(); p.Kind != lex.End && !p.Is(")"); {
-		items = append(items, p.object())
+		p.nodes.Append(list, p.object(lex.Item))
 	}
 	p.Need(")")
-	return anon.List(items)
+	return anon.EndList(list)
 }
