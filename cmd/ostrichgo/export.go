@@ -25,6 +25,7 @@ func exportCommand() *cobra.Command {
 	atFlag(cmd, &at)
 	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, or - for standard output")
 	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the format, whatever the extension", "ntriples", "turtle", "hdt", "patch")
+	bracketFlag(cmd, &opts.BracketBlankNodes)
 	memoryFlag(cmd, &opts.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if *output == "" {

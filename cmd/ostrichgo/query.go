@@ -4,12 +4,15 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"io"
+	"iter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdf/patch"
 )
 
 const patternHelp = `Each of S, P and O is '?' or '?name' for any term, an N-Triples term, a bare
@@ -29,7 +32,7 @@ func pagingFlags(cmd *cobra.Command) *paging {
 	return p
 }
 
-func printResults[T interface{ Append([]byte) []byte }](ctx context.Context, out *bufio.Writer, q archive.Query[T], p *paging) error {
+func printResults[T any](ctx context.Context, out *bufio.Writer, q archive.Query[T], p *paging, write func(io.Writer, iter.Seq2[T, error]) error) error {
 	if p.count {
 		n, err := q.Count(ctx)
 		if err == nil {
@@ -37,7 +40,7 @@ func printResults[T interface{ Append([]byte) []byte }](ctx context.Context, out
 		}
 		return err
 	}
-	return textout.Lines(out, q.Offset(p.offset).Limit(p.limit).All(ctx))
+	return write(out, q.Offset(p.offset).Limit(p.limit).All(ctx))
 }
 
 // printMatches opens an archive for a command whose last arguments are a pattern.
@@ -77,7 +80,7 @@ func queryCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return printResults(ctx, out, view.At(version, pattern), page)
+			return printResults(ctx, out, view.At(version, pattern), page, textout.Lines)
 		})
 	})
 	return cmd
@@ -88,6 +91,10 @@ func resolvePair(view *archive.View, first, second string) (from, to int, err er
 		to, err = view.Resolve(second)
 	}
 	return from, to, err
+}
+
+func bracketFlag(cmd *cobra.Command, bracket *bool) {
+	cmd.Flags().BoolVar(bracket, "bracket-blank-nodes", false, "write blank nodes in RDF Patch as <_:label>, which Apache Jena needs")
 }
 
 func diffCommand() *cobra.Command {
@@ -101,13 +108,18 @@ func diffCommand() *cobra.Command {
 		Args: argCounts(3, 6),
 	}
 	page := pagingFlags(cmd)
+	var opts patch.WriteOptions
+	bracketFlag(cmd, &opts.BracketBlankNodes)
+	write := func(w io.Writer, changes iter.Seq2[rdf.Change, error]) error {
+		return patch.WriteWith(w, changes, opts)
+	}
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		return printMatches(args[0], args[3:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
 			from, to, err := resolvePair(view, args[1], args[2])
 			if err != nil {
 				return err
 			}
-			return printResults(ctx, out, view.Diff(from, to, pattern), page)
+			return printResults(ctx, out, view.Diff(from, to, pattern), page, write)
 		})
 	})
 	return cmd
@@ -125,7 +137,7 @@ func historyCommand() *cobra.Command {
 	page := pagingFlags(cmd)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		return printMatches(args[0], args[1:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
-			return printResults(ctx, out, view.History(pattern), page)
+			return printResults(ctx, out, view.History(pattern), page, textout.Lines)
 		})
 	})
 	return cmd
