@@ -26,19 +26,26 @@ type IngestOptions struct {
 	// Format is the syntax of all files. By default each file's extension
 	// tells, or else its content.
 	Format rdf.Format
-	// Base and Encoding are as in rdf.ReadOptions.
+	// Base, Encoding and KeepLineEnds are as in rdf.ReadOptions.
 	Base, Encoding string
+	KeepLineEnds   bool
+	// HDTEscapes resolves the N-Triples escapes in the terms of HDT files. The
+	// snapshots of C++ OSTRICH have them, and standard HDT does not.
+	HDTEscapes bool
 	// Graph chooses among the graphs of N-Quads, TriG and RDF Patch: an IRI,
-	// "default" or "union". Without it, an input with several is refused.
+	// "default" or "union". Without it, an input with several is refused. The
+	// union refuses to delete a triple from one graph if it cannot know whether
+	// another holds it.
 	Graph string
 	// RelabelBlankNodes gives the blank nodes of dumps labels that follow from
 	// their structure, for writers that number them afresh each time. The
-	// triples that have blank nodes are then held in memory.
+	// triples that have blank nodes are then held in memory. Nodes that the
+	// latest version has just as they are read keep their labels.
 	RelabelBlankNodes bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
-	// Skip, if set, is given each invalid line of a line-based syntax, which is
-	// then left out.
+	// Skip, if set, is told of each invalid line or triple, which is then left
+	// out, as rdf.ReadOptions says.
 	Skip func(*rdf.SyntaxError)
 
 	// Layout, if Bidirectional, is the layout that the archive ends in. A new one
@@ -50,13 +57,16 @@ type IngestOptions struct {
 	// that a crash loses. The default is five seconds.
 	SyncEvery time.Duration
 
-	// Warn is told of what looks like a mistake, before that is committed.
+	// Warn is told of what looks like a mistake, before that is committed, and
+	// of options that do not apply to an input.
 	Warn func(message string)
 	// Progress is told how many bytes of the files have been read. The total is
 	// negative if it is not known.
 	Progress func(name string, read, total int64)
 	// Committed is told of each version once it is durable.
 	Committed func(name string, r Result)
+
+	memory int64 // as in Options
 }
 
 // Validate checks the format, the base, the encoding, the graph and the layout.
@@ -73,6 +83,7 @@ func (o IngestOptions) Validate() error {
 func (o IngestOptions) input() input.Options {
 	return input.Options{
 		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Relabel: o.RelabelBlankNodes,
+		Strict: o.Commit.Strict, KeepLineEnds: o.KeepLineEnds, HDTEscapes: o.HDTEscapes, Memory: o.memory,
 		Stdin: o.Stdin, Warn: o.Warn, Skip: o.Skip, Progress: o.Progress,
 	}
 }
@@ -84,7 +95,7 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 	if err != nil {
 		return err
 	}
-	open.Create = true
+	open.Create, opts.memory = true, open.Memory
 	a, err := Open(path, open)
 	if err != nil {
 		return err
@@ -118,6 +129,9 @@ func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
 	plan, err := input.NewPlan(inputs, opts.Add, opts.Delete)
 	if err != nil {
 		return nil, err
+	}
+	if plan.Frozen != "" {
+		plan.Warnings = append(plan.Warnings, opts.input().UnusedByFrozen(plan.Frozen)...)
 	}
 	for i := 0; i < len(plan.Warnings) && opts.Warn != nil; i++ {
 		opts.Warn(plan.Warnings[i])
@@ -164,7 +178,19 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 }
 
 func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
-	feed := input.Start(plan, in.opts.input())
+	opts := in.opts.input()
+	if opts.NeedsStored() && len(in.waiting) == 0 && in.batch.Len() > 0 {
+		before, err := in.View()
+		if err != nil {
+			return err
+		}
+		defer before.Close()
+		opts.Stored = func(t rdf.Triple) (bool, error) {
+			n, err := before.At(before.Latest(), rdf.Pattern(t)).Count(ctx)
+			return n > 0, err
+		}
+	}
+	feed := input.Start(plan, opts)
 	defer feed.Stop()
 	err := in.run(ctx, feed)
 	if err != nil && (in.batch.Err() != nil || len(in.waiting) == 0) {
@@ -205,7 +231,7 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 				in.waiting = append(in.waiting, namedResult{version.Name, r})
 			} else if errors.Is(err, input.ErrAborted) {
 				err = nil
-			} else if errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit) {
+			} else if !input.Named(err) && (errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit)) {
 				err = fmt.Errorf("%s: %w", version.Name, err)
 			}
 		}

@@ -21,16 +21,22 @@ import (
 
 type reader func(io.Reader, rdf.ReadOptions) iter.Seq2[rdf.Triple, error]
 
-// fuzzReader checks that a reader gives only valid triples, and that those
-// survive being written as N-Triples and read again.
+// fuzzReader checks that a reader gives only valid triples, that skipping changes
+// nothing in valid input, and that they survive being written as N-Triples and
+// read again.
 func fuzzReader(f *testing.F, read reader, seeds ...string) {
 	for _, seed := range seeds {
 		must.All(f, read(bytes.NewReader([]byte(seed)), rdf.ReadOptions{}))
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		triples, _ := must.Collect(read(bytes.NewReader(text), rdf.ReadOptions{}))
-		for _, triple := range triples {
+		triples, err := must.Collect(read(bytes.NewReader(text), rdf.ReadOptions{}))
+		skipped := false
+		sieved, lenientErr := must.Collect(read(bytes.NewReader(text), rdf.ReadOptions{Skip: func(*rdf.SyntaxError) { skipped = true }}))
+		if err == nil && (skipped || lenientErr != nil || !slices.Equal(sieved, triples)) {
+			t.Fatalf("skipping turned %q into %q, %v", triples, sieved, lenientErr)
+		}
+		for _, triple := range slices.Concat(triples, sieved) {
 			must.OK(t, triple.Validate())
 		}
 		var b bytes.Buffer
@@ -77,7 +83,9 @@ func FuzzRDFXML(f *testing.F) {
 	fuzzReader(f, rdfxml.Read, `<?xml version="1.0" encoding="ISO-8859-1"?><!DOCTYPE r [<!ENTITY e "ex:"><!ENTITY f "&e;&#65;">]>
 <r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="&e;" xml:base="http://e/"><A r:ID="a" xml:lang="en">
 <p r:ID="b">t<![CDATA[<]]></p><r:li r:resource="&f;"/><p r:parseType="Collection"><B r:nodeID="n"/></p><p r:datatype="t">1</p>
-<p r:parseType="Literal"><b c="d"><!--e--></b></p><p r:parseType="Resource"><q><C/></q></p></A></r:RDF>`)
+<p r:parseType="Literal"><b c="d"><!--e--></b></p><p r:parseType="Resource"><q><C/></q></p></A></r:RDF>`,
+		`<?xml version="1.1"?><!DOCTYPE A [<!ENTITY m "<p q='&#38;#38;'/>">]><A xmlns="ex:"><p>&#1;</p></A>`,
+		`<!DOCTYPE A [<!ENTITY m "<e:p e:q='&#38;#38;'/>">]><e:A xmlns:e="ex:">&m;</e:A>`)
 }
 
 func FuzzPatch(f *testing.F) {
@@ -85,7 +93,8 @@ func FuzzPatch(f *testing.F) {
 		return func(yield func(rdf.Quad, error) bool) {
 			patch.Read(r, opts)(func(row patch.Row, err error) bool { return row.Op >= patch.Begin || yield(row.Quad, err) })
 		}
-	}), "H id <u:1> .\nTX .\nPA \"e\" <ex:> .\nA <_:a> <ex:p> 1.5 <ex:g> .\nD _:a <ex:p> \"o\"@en .\nTC .\nTX\nTA .")
+	}), "H id <u:1> .\nTX .\nPA \"e\" <ex:> .\nA <_:a> <ex:p> 1.5 <ex:g> .\nD _:a <ex:p> \"o\"@en .\nTC .\nTX\nTA .",
+		`PD "e" . TX . A <_:-1> <ex:p> <<( _:a <ex:p> 1 )>> <_:g> . TC . Z .`)
 }
 
 // Relabelling must keep distinct blank nodes apart, whatever their shape.
@@ -103,7 +112,7 @@ func FuzzRelabel(f *testing.F) {
 			}
 			return [2]int{len(model.NewSet(triples)), len(nodes)}
 		}
-		must.Equal(t, sizes(must.All(t, anon.Relabel(rdf.Triples(triples...)))), sizes(triples))
+		must.Equal(t, sizes(must.All(t, anon.Relabel(rdf.Triples(triples...), nil))), sizes(triples))
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,8 +21,8 @@ order given, and "-" is standard input.
 
 A dump is one version: the whole new state, which is compared with the last. It
 may be N-Triples, Turtle, RDF/XML, N-Quads, TriG or HDT, plain or compressed with
-gzip, bzip2 or zstd. An RDF Patch is one version for each transaction, or one if
-it has none. A BEAR or OSTRICH folder, or a frozen file, is its whole history.
+gzip, bzip2, xz or zstd. An RDF Patch is one version for each transaction, or one
+if it has none. A BEAR or OSTRICH folder, or a frozen file, is its whole history.
 --add and --delete make one version from a changeset instead.
 
 If an input is bad, the versions before it are committed and nothing of its own.`,
@@ -41,11 +42,13 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.StringVarP(&opts.Commit.Message, "message", "m", "", "a `TEXT` to keep with each new version")
 	parsedFlag(cmd, &opts.Commit.Time, archive.ParseTime, "time", "TIME", "the date or RFC 3339 time of each new version (default now)")
 	flags.BoolVar(&opts.Commit.Strict, "strict", false, "refuse to add a present triple or delete an absent one")
-	skip := flags.Bool("skip-invalid", false, "skip the bad lines of line-based formats, and report them")
+	skip := flags.Bool("skip-invalid", false, "leave out bad lines and the triples with a bad term, and report them")
 	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", names(rdf.Formats())...)
 	flags.StringVar(&opts.Base, "base", "", "the `IRI` that relative ones are resolved against")
 	flags.StringVar(&opts.Graph, "graph", "", "which `GRAPH` to take from quads: an IRI, default or union")
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
+	flags.BoolVar(&opts.KeepLineEnds, "keep-line-ends", false, "keep CRLF in the long strings of Turtle and TriG files whose lines end so")
+	flags.BoolVar(&opts.HDTEscapes, "hdt-escapes", false, "resolve N-Triples escapes in HDT, which the snapshots of C++ OSTRICH have")
 	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them")
 	strategyFlag(cmd, &open.Strategy)
 	layoutFlag(cmd, &opts.Layout)
@@ -76,9 +79,11 @@ If an input is bad, the versions before it are committed and nothing of its own.
 // ingestReport tells of each version and skipped line, until there are too many.
 type ingestReport struct {
 	*progress
-	versions, skipped int
-	unlisted          []archive.Result // the first and last of the versions not told of
-	present, absent   int64            // in those
+	versions, listed int
+	lines, triples   int // that were skipped
+	last             *rdf.SyntaxError
+	unlisted         []archive.Result // the first and last of the versions not told of
+	present, absent  int64            // in those
 }
 
 const (
@@ -113,9 +118,18 @@ func counted[N int | int64](n N, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-func (r *ingestReport) skip(line *rdf.SyntaxError) {
-	if r.skipped++; r.skipped <= mostLinesListed {
-		r.say("skipped " + line.Error())
+// skip lists a bad term once for all the triples in a row that use it.
+func (r *ingestReport) skip(bad *rdf.SyntaxError) {
+	if bad.InTerm {
+		r.triples++
+	} else {
+		r.lines++
+	}
+	if bad == r.last {
+		return
+	}
+	if r.last, r.listed = bad, r.listed+1; r.listed <= mostLinesListed {
+		r.say("skipped " + bad.Error())
 	}
 }
 
@@ -125,9 +139,16 @@ func (r *ingestReport) finish() {
 		last := r.unlisted[n-1]
 		r.say(fmt.Sprintf("versions %d to %d: %s in the last%s", r.unlisted[0].Number, last.Number, counted(last.Triples, "triple"), ignored(r.present, r.absent)))
 	}
-	if r.skipped > mostLinesListed {
-		r.say(fmt.Sprintf("skipped %d invalid lines; the first %d are listed above", r.skipped, mostLinesListed))
-	} else if r.skipped > 0 {
-		r.say("skipped " + counted(r.skipped, "invalid line"))
+	var skipped []string
+	if r.lines > 0 {
+		skipped = append(skipped, counted(r.lines, "invalid line"))
+	}
+	if r.triples > 0 {
+		skipped = append(skipped, counted(r.triples, "invalid triple"))
+	}
+	if summary := "skipped " + strings.Join(skipped, " and "); r.listed > mostLinesListed {
+		r.say(fmt.Sprintf("%s; the first %d are listed above", summary, mostLinesListed))
+	} else if r.listed > 0 {
+		r.say(summary)
 	}
 }

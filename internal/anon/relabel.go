@@ -15,7 +15,10 @@ import (
 //
 // The result is always the same graph as the input. The labels are the same for
 // the same graph, except in large or very regular tangles of nodes that look alike.
-func Relabel(triples iter.Seq2[rdf.Triple, error]) iter.Seq2[rdf.Triple, error] {
+//
+// If stored is not nil, connected nodes keep their labels when it reports all
+// their triples as they are. So what was stored without relabelling stays.
+func Relabel(triples iter.Seq2[rdf.Triple, error], stored func(rdf.Triple) (bool, error)) iter.Seq2[rdf.Triple, error] {
 	return func(yield func(rdf.Triple, error) bool) {
 		g := graph{nodes: map[rdf.Term]*vertex{}, known: map[rdf.Triple]bool{}}
 		for t, err := range triples {
@@ -28,10 +31,13 @@ func Relabel(triples iter.Seq2[rdf.Triple, error]) iter.Seq2[rdf.Triple, error] 
 				return
 			}
 		}
-		g.label()
+		if err := g.label(stored); err != nil {
+			yield(rdf.Triple{}, err)
+			return
+		}
 		for _, t := range g.triples {
 			for _, term := range []*rdf.Term{&t.Subject, &t.Object} {
-				if v := g.nodes[*term]; v != nil {
+				if v := g.nodes[*term]; v != nil && !v.kept {
 					*term = v.colour.label()
 				}
 			}
@@ -53,12 +59,14 @@ type vertex struct {
 	links        []link
 	colour, next digest
 	visited      bool
+	kept         bool // has the label of the input
 }
 
 // link is one end of a triple: its direction, predicate and any named other end.
 type link struct {
-	kind  digest
-	other *vertex
+	kind   digest
+	other  *vertex
+	triple int
 }
 
 func (g *graph) vertex(t rdf.Term) *vertex {
@@ -86,36 +94,82 @@ func (g *graph) add(t rdf.Triple) {
 		case other != nil:
 			named = ""
 		}
-		v.links = append(v.links, link{hash(uint64(i), nil, t.Predicate, named), other})
+		v.links = append(v.links, link{hash(uint64(i), nil, t.Predicate, named), other, len(g.triples) - 1})
 	}
 }
 
-func (g *graph) label() {
-	alike := map[digest]uint64{}
+// component is vertices that are connected.
+type component struct {
+	vertices []*vertex
+	links    int
+}
+
+func (g *graph) components() (all []component) {
 	for _, start := range g.order {
 		if start.visited {
 			continue
 		}
 		start.visited = true
-		component, links := []*vertex{start}, 0
-		for i := 0; i < len(component); i++ {
-			for _, l := range component[i].links {
-				if links++; l.other != nil && !l.other.visited {
-					l.other.visited, component = true, append(component, l.other)
+		c := component{vertices: []*vertex{start}}
+		for i := 0; i < len(c.vertices); i++ {
+			for _, l := range c.vertices[i].links {
+				if c.links++; l.other != nil && !l.other.visited {
+					l.other.visited, c.vertices = true, append(c.vertices, l.other)
 				}
 			}
 		}
-		distinguish(component, links)
-		colours := make([]digest, len(component))
-		for i, v := range component {
+		all = append(all, c)
+	}
+	return all
+}
+
+// keepIfStored marks the vertices of a component if all its triples are stored.
+func (g *graph) keepIfStored(c component, stored func(rdf.Triple) (bool, error)) error {
+	for _, v := range c.vertices {
+		for _, l := range v.links {
+			if ok, err := stored(g.triples[l.triple]); err != nil || !ok {
+				return err
+			}
+		}
+	}
+	for _, v := range c.vertices {
+		v.kept = true
+	}
+	return nil
+}
+
+func (g *graph) label(stored func(rdf.Triple) (bool, error)) error {
+	components := g.components()
+	for i := 0; i < len(components) && stored != nil; i++ {
+		if err := g.keepIfStored(components[i], stored); err != nil {
+			return err
+		}
+	}
+	alike := map[digest]uint64{}
+	for _, c := range components {
+		if c.vertices[0].kept {
+			continue
+		}
+		distinguish(c.vertices, c.links)
+		colours := make([]digest, len(c.vertices))
+		for i, v := range c.vertices {
 			colours[i] = v.colour
 		}
 		whole := hash(0, colours)
-		for _, v := range component {
-			v.colour = hash(alike[whole], []digest{whole, v.colour})
+		// A twin that was kept may have these very labels from an earlier dump.
+		for taken := true; taken; alike[whole]++ {
+			for i, v := range c.vertices {
+				v.colour = hash(alike[whole], []digest{whole, colours[i]})
+			}
+			taken = stored != nil && slices.ContainsFunc(c.vertices, g.taken)
 		}
-		alike[whole]++
 	}
+	return nil
+}
+
+func (g *graph) taken(v *vertex) bool {
+	other := g.nodes[v.colour.label()]
+	return other != nil && other.kept
 }
 
 // distinguish gives the vertices of a component different colours, and sorts them.

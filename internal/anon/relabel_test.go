@@ -26,9 +26,24 @@ func relabelled(t *testing.T, seed uint64, edges [][2]int) []string {
 	for _, i := range rng.Perm(len(edges)) {
 		triples = append(triples, rdf.Triple{Subject: term(edges[i][0]), Predicate: "ex:p", Object: term(edges[i][1])})
 	}
-	lines := slices.Compact(must.Lines(must.All(t, anon.Relabel(rdf.Triples(triples...)))))
+	lines := slices.Compact(must.Lines(must.All(t, anon.Relabel(rdf.Triples(triples...), nil))))
 	must.Equal(t, len(lines), len(edges))
 	return lines
+}
+
+func TestNodesThatAreStoredKeepTheirLabels(t *testing.T) {
+	says := func(node rdf.Term) rdf.Triple { return rdf.Triple{Subject: node, Predicate: "ex:p", Object: "ex:o"} }
+	first := must.All(t, anon.Relabel(rdf.Triples(says("_:a")), nil))[0]
+	linked := rdf.Triple{Subject: "_:half", Predicate: "ex:q", Object: "_:new"}
+	stored := func(t rdf.Triple) (bool, error) {
+		return slices.Contains([]rdf.Triple{first, says("_:old"), says("_:half")}, t), nil
+	}
+
+	got := must.All(t, anon.Relabel(rdf.Triples(says("_:twin"), first, says("_:old"), says("_:half"), linked), stored))
+	must.Equal(t, got[1:3], []rdf.Triple{first, says("_:old")})
+	if got[0] == first || got[0] == says("_:twin") || got[3] == says("_:half") || got[3].Subject != got[4].Subject {
+		t.Errorf("new and changed nodes need labels of their own: %v", got)
+	}
 }
 
 func TestRelabel(t *testing.T) {

@@ -15,12 +15,21 @@ import (
 type Options struct {
 	Format                rdf.Format
 	Base, Encoding, Graph string
-	Relabel               bool
+	Relabel, Strict       bool
+	KeepLineEnds          bool
+	HDTEscapes            bool
+	Memory                int64
 	Stdin                 io.Reader
 	Warn                  func(string)
 	Skip                  func(*rdf.SyntaxError)
 	Progress              func(name string, read, total int64)
+	// Stored reports whether the version before the input has a triple. It is nil
+	// if there is none, and may be unless NeedsStored. It is called in the background.
+	Stored func(rdf.Triple) (bool, error)
 }
+
+// NeedsStored reports whether reading depends on what the archive has.
+func (o Options) NeedsStored() bool { return o.Relabel || o.Graph == Union }
 
 // Deferring returns options that add the calls of Warn and Skip to a list instead.
 func (o Options) Deferring(calls *[]func()) Options {
@@ -55,6 +64,14 @@ var ErrAborted = errors.New("the transaction was aborted")
 
 // ErrDeadline reports that Feed.Next returned because of its deadline.
 var ErrDeadline = errors.New("the deadline has passed")
+
+// named is an error of reading, which says itself in which file.
+type named struct{ error }
+
+func (n named) Unwrap() error { return n.error }
+
+// Named reports whether an error came from the Changes of a version, and so names its file.
+func Named(err error) bool { return errors.As(err, new(named)) }
 
 // parcel is what crosses from the reading goroutine: a piece of one version.
 type parcel struct {
@@ -99,14 +116,22 @@ func Start(plan *Plan, opts Options) *Feed {
 		parcels: make(chan parcel, parcelsAhead), large: make(chan struct{}, largeAhead),
 		spare: make(chan []rdf.Change, largeAhead+2),
 	}
-	go (&reader{feed: f}).run(plan)
+	go (&reader{feed: f, mentioned: map[unused]bool{}}).run(plan)
 	return f
 }
 
 // Stop tells the reading to end. It does not wait, as a pipe may never answer.
 func (f *Feed) Stop() { close(f.stop) }
 
+// receive returns the next parcel that has more than remarks.
 func (f *Feed) receive(ctx context.Context, deadline time.Time) (p parcel, err error) {
+	for err == nil && !p.last && len(p.changes) == 0 {
+		p, err = f.receiveAny(ctx, deadline)
+	}
+	return p, err
+}
+
+func (f *Feed) receiveAny(ctx context.Context, deadline time.Time) (p parcel, err error) {
 	var ok bool
 	select {
 	case p, ok = <-f.parcels:
@@ -176,7 +201,7 @@ func (f *Feed) Next(ctx context.Context, deadline time.Time) (Version, error) {
 			}
 			var err error
 			if p, err = f.receive(ctx, time.Time{}); err != nil {
-				yield(rdf.Change{}, err)
+				yield(rdf.Change{}, named{err})
 				return
 			}
 		}

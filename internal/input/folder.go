@@ -21,7 +21,7 @@ import (
 const (
 	dumpFolder      = "alldata.IC.nt"
 	changesetFolder = "alldata.CB.nt"
-	compression     = `(?:\.gz|\.bz2|\.zst)?$`
+	compression     = `(?i:\.gz|\.bz2|\.xz|\.zstd?)?$`
 )
 
 var (

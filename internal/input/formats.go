@@ -1,16 +1,14 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
-	"os"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/hdt"
 	"github.com/ostrichgo/ostrichgo/internal/anon"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
 	"github.com/ostrichgo/ostrichgo/internal/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/nquads"
@@ -47,11 +45,15 @@ type file struct {
 	opts     rdf.ReadOptions
 	format   rdf.Format
 	mappable string // its path, if that has the content as it is
+	escaped  bool   // if it is HDT, its terms have the escapes of N-Triples
 }
 
-func (r *reader) file(path string, as role) error {
+// file reads one input. It has blanks if it is one of several that are read as one.
+func (r *reader) file(path string, as role, blanks *blankNodes) error {
 	source, opts := r.feed.opts.Stdin, r.feed.opts
-	f := file{opts: rdf.ReadOptions{Name: displayName(path), Base: opts.Base, Encoding: opts.Encoding, Warn: r.warn}, format: opts.Format}
+	f := file{format: opts.Format, escaped: opts.HDTEscapes, opts: rdf.ReadOptions{
+		Name: displayName(path), Base: opts.Base, Encoding: opts.Encoding, KeepLineEnds: opts.KeepLineEnds, Memory: opts.Memory, Warn: r.remark,
+	}}
 	if opts.Skip != nil {
 		f.opts.Skip = r.skip
 	}
@@ -75,6 +77,8 @@ func (r *reader) file(path string, as role) error {
 			r.warn(f.opts.Name + " has no statements, and is taken as no change; for an empty version, give --format ntriples")
 			f.format = rdf.Patch
 		}
+	} else {
+		r.parcel.warnings = append(r.parcel.warnings, opts.unusedBy(f.opts.Name, f.format, as == whole && f.format != rdf.Patch, r.mentioned)...)
 	}
 	switch {
 	case opts.Relabel && (as != whole || f.format == rdf.Patch):
@@ -84,9 +88,19 @@ func (r *reader) file(path string, as role) error {
 	case f.format == rdf.Patch:
 		return r.patch(f)
 	}
-	triples := f.triples(&r.graphs, as == whole)
-	if opts.Relabel {
-		triples = anon.Relabel(triples)
+	return r.triples(f, as, blanks)
+}
+
+// triples reads a dump, or a part of a changeset.
+func (r *reader) triples(f file, as role, blanks *blankNodes) error {
+	r.graphs.start(f.opts.Name, as == whole)
+	census := new(anon.Census)
+	if blanks != nil {
+		census, blanks.files = &blanks.census, append(blanks.files, f.opts.Name)
+	}
+	triples := f.triples(&r.graphs, as == deletions, census)
+	if r.feed.opts.Relabel {
+		triples = r.relabel(triples)
 	}
 	empty := true
 	for t, err := range triples {
@@ -94,10 +108,13 @@ func (r *reader) file(path string, as role) error {
 			err = r.add(rdf.Change{Triple: t, Deleted: as == deletions})
 		}
 		if err != nil {
-			return err
+			return f.explain(err)
+		}
+		if blanks != nil {
+			blanks.note(t)
 		}
 	}
-	if as != whole {
+	if r.graphs.warnIfUnmatched(r.remark); as != whole {
 		return nil
 	}
 	if empty {
@@ -106,35 +123,50 @@ func (r *reader) file(path string, as role) error {
 	return r.send(true)
 }
 
+// explain says why a syntax error was not skipped, where that was asked for.
+func (f *file) explain(err error) error {
+	bad, ok := errors.AsType[*rdf.SyntaxError](err)
+	if !ok || bad.InTerm || f.opts.Skip == nil || f.format == rdf.NTriples || f.format == rdf.NQuads {
+		return err
+	}
+	return fmt.Errorf("%w (--skip-invalid leaves out bad terms, but cannot get past this)", err)
+}
+
 func (f *file) identify(source io.Reader) (err error) {
 	var compressed bool
 	if f.Reader, compressed, err = textin.Decompress(source, f.opts); compressed {
 		f.mappable = ""
 	}
-	if err != nil || f.format != "" {
+	if err != nil {
 		return err
 	}
 	// The extension .owl is used for Turtle too.
-	if f.format = rdf.FormatOf(f.opts.Name); f.format == "" || f.format == rdf.RDFXML && strings.Contains(strings.ToLower(f.opts.Name), ".owl") {
-		named := f.format
-		if f.format, f.Reader, err = sniff(f.Reader, f.opts); named != "" && f.format != rdf.TriG && f.format != rdf.NQuads {
-			f.format = named
-		}
+	named := cmp.Or(f.format, rdf.FormatOf(f.opts.Name))
+	if named != "" && (f.format != "" || named != rdf.RDFXML || !strings.Contains(strings.ToLower(f.opts.Name), ".owl")) {
+		f.format = named
+		f.Reader, err = refuseForeign(f.Reader, f.opts)
+		return err
+	}
+	if f.format, f.Reader, err = sniff(f.Reader, f.opts); named != "" && f.format != rdf.TriG && f.format != rdf.NQuads {
+		f.format = named
 	}
 	return err
 }
 
-func (f *file) triples(g *graphs, dump bool) iter.Seq2[rdf.Triple, error] {
+func (f *file) triples(g *graphs, deleted bool, census *anon.Census) iter.Seq2[rdf.Triple, error] {
 	content := textin.Uncompressed(f.Reader)
+	if f.format != rdf.NQuads && f.format != rdf.TriG && !deleted {
+		g.holders.forget()
+	}
 	switch f.format {
 	case rdf.NQuads:
-		return g.triples(nquads.Read(content, f.opts), f.opts.Name, dump)
+		return g.triples(nquads.Read(content, f.opts), deleted)
 	case rdf.TriG:
-		return g.triples(turtle.ReadTriG(content, f.opts), f.opts.Name, dump)
+		return g.triples(turtle.ReadTriG(anon.Counted(content, census), f.opts), deleted)
 	case rdf.Turtle:
-		return turtle.Read(content, f.opts)
+		return turtle.Read(anon.Counted(content, census), f.opts)
 	case rdf.RDFXML:
-		return rdfxml.Read(content, f.opts)
+		return rdfxml.Read(anon.Counted(content, census), f.opts)
 	case rdf.HDT:
 		return func(yield func(rdf.Triple, error) bool) {
 			if err := f.hdt(yield); err != nil {
@@ -146,38 +178,16 @@ func (f *file) triples(g *graphs, dump bool) iter.Seq2[rdf.Triple, error] {
 	}
 }
 
-// hdt maps the file, by way of a temporary one if it is compressed or a pipe.
-func (f *file) hdt(yield func(rdf.Triple, error) bool) error {
-	path := f.mappable
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		copied, err := os.CreateTemp("", spill.Prefix)
-		if err != nil {
-			return err
-		}
-		path = copied.Name()
-		defer os.Remove(path)
-		_, err = io.Copy(copied, f)
-		if err = errors.Join(err, copied.Close()); err != nil {
-			return fmt.Errorf("%s: %w", f.opts.Name, err)
-		}
-	}
-	opened, err := hdt.Open(path, hdt.Options{})
-	if err != nil {
-		return errors.New(strings.ReplaceAll(err.Error(), path, f.opts.Name))
-	}
-	defer opened.Close()
-	opened.Search(rdf.Pattern{}, 0)(yield)
-	return nil
-}
-
 // patch makes a version of each transaction, and of each stretch of rows outside any.
 func (r *reader) patch(f file) error {
 	r.parcel.dump = false
+	r.graphs.start(f.opts.Name, false)
 	loose, versions := false, 0
 	end := func(abort bool) error {
-		if err := r.graphs.check(f.opts.Name, false); err != nil {
+		if err := r.graphs.check(); err != nil {
 			return err
 		}
+		r.graphs.holders.end(abort)
 		loose, versions, r.parcel.aborted = false, versions+1, abort
 		return r.send(true)
 	}
@@ -185,17 +195,22 @@ func (r *reader) patch(f file) error {
 		switch {
 		case err != nil:
 		case row.Op == patch.Add || row.Op == patch.Delete:
-			if loose = true; r.graphs.keep(row.Quad.Graph) {
+			var keep bool
+			loose = true
+			if keep, err = r.graphs.keep(row.Quad, row.Op == patch.Delete); keep {
 				err = r.add(rdf.Change{Triple: row.Quad.Triple, Deleted: row.Op == patch.Delete})
 			}
 		case row.Op != patch.Begin || loose:
 			err = end(row.Op == patch.Abort)
 		}
+		if err == nil && row.Op == patch.Begin {
+			r.graphs.holders.begin()
+		}
 		if err != nil {
 			return err
 		}
 	}
-	if loose || versions == 0 {
+	if r.graphs.warnIfUnmatched(r.warn); loose || versions == 0 {
 		return end(false)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -17,23 +18,32 @@ const (
 
 const mostGraphsListed = 20
 
-// graphs picks the triples of one graph out of the quads of a step.
+// graphs picks the triples of one graph out of the quads of a plan. Changes
+// apply to what came before them, so only a dump starts afresh.
 type graphs struct {
-	union, chosen bool
+	chosen        bool
 	name          rdf.Term
-	seen          []rdf.Term
+	holders       *holders // for the union
+	changesFollow bool     // the current step
+
+	file          string
+	dump          bool
+	seen, earlier []rdf.Term // in this file, and in those since the last dump
 	matched       bool
 }
 
 // CheckGraph returns an error unless a choice of graph is well formed.
 func CheckGraph(choice string) error {
-	_, err := newGraphs(choice)
+	_, err := newGraphs(Options{Graph: choice})
 	return err
 }
 
-func newGraphs(choice string) (g graphs, err error) {
-	switch g.union, g.chosen = choice == Union, choice != ""; {
-	case choice == "" || choice == Union || choice == Default:
+func newGraphs(opts Options) (g graphs, err error) {
+	choice := opts.Graph
+	switch g.chosen = choice != ""; {
+	case choice == Union:
+		g.holders = newHolders(opts)
+	case choice == "" || choice == Default:
 	case strings.HasPrefix(choice, "<"):
 		g.name, err = rdf.ParseTerm(choice)
 	default:
@@ -45,49 +55,90 @@ func newGraphs(choice string) (g graphs, err error) {
 	return g, err
 }
 
-// keep reports whether a quad in a graph belongs to the archive.
-func (g *graphs) keep(graph rdf.Term) bool {
-	if g.union {
-		return true
+// start begins a file.
+func (g *graphs) start(file string, dump bool) {
+	switch {
+	case dump:
+		g.earlier = nil
+		g.holders.restart(g.changesFollow)
+	case g.dump && slices.Equal(g.seen, []rdf.Term{""}):
+		// That was a dump of plain triples, which changes to any one graph can follow.
+	case len(g.seen) > 0 && !g.chosen:
+		g.earlier = g.seen
 	}
-	if len(g.seen) <= mostGraphsListed && !slices.Contains(g.seen, graph) {
-		g.seen = append(g.seen, graph.Clone())
-	}
-	keep := g.chosen && graph == g.name || !g.chosen && len(g.seen) == 1
-	g.matched = g.matched || keep
-	return keep
+	g.file, g.dump, g.seen, g.matched = file, dump, nil, false
 }
 
-// check fails if graphs would be merged. For a dump it also fails if the chosen
-// one is absent, which would read as the deletion of everything.
-func (g *graphs) check(name string, dump bool) error {
+// keep reports whether the addition or deletion of a quad changes the archive.
+func (g *graphs) keep(q rdf.Quad, deleted bool) (keep bool, err error) {
+	if g.holders != nil {
+		if keep, err = g.holders.apply(q, deleted); err != nil {
+			err = fmt.Errorf("%s: %w", g.file, err)
+		}
+		return keep, err
+	}
+	if len(g.seen) <= mostGraphsListed && !slices.Contains(g.seen, q.Graph) {
+		g.seen = append(g.seen, q.Graph.Clone())
+	}
+	keep = g.chosen && q.Graph == g.name || !g.chosen && len(g.seen) == 1
+	g.matched = g.matched || keep
+	return keep, nil
+}
+
+func listGraphs(graphs []rdf.Term) string {
 	var list []string
-	for _, graph := range g.seen[:min(len(g.seen), mostGraphsListed)] {
+	for _, graph := range graphs[:min(len(graphs), mostGraphsListed)] {
 		if list = append(list, graph.String()); graph == "" {
 			list[len(list)-1] = "the default graph"
 		}
 	}
-	if len(g.seen) > mostGraphsListed {
+	if len(graphs) > mostGraphsListed {
 		list = append(list, "and more")
 	}
+	return strings.Join(list, ", ")
+}
+
+// check fails if graphs would be merged. For a dump it also fails if the chosen
+// one is absent, which would read as the deletion of everything.
+func (g *graphs) check() error {
+	const several = "several graphs, and an archive holds one: %s; choose with --graph IRI or --graph default, or merge them with --graph union"
 	switch {
 	case !g.chosen && len(g.seen) > 1:
-		return fmt.Errorf("%s has several graphs, and an archive holds one: %s; choose with --graph IRI or --graph default, or merge them with --graph union",
-			name, strings.Join(list, ", "))
-	case g.chosen && dump && len(g.seen) > 0 && !g.matched:
-		return fmt.Errorf("%s has nothing in the graph that --graph names; it has %s", name, strings.Join(list, ", "))
+		return fmt.Errorf("%s has "+several, g.file, listGraphs(g.seen))
+	case len(g.seen) > 0 && len(g.earlier) > 0 && g.seen[0] != g.earlier[0]:
+		return fmt.Errorf("%s and the input before it have "+several, g.file, listGraphs(slices.Concat(g.earlier, g.seen)))
+	case g.dump && g.unmatched() != "":
+		return errors.New(g.unmatched())
 	}
 	return nil
 }
 
-func (g *graphs) triples(quads iter.Seq2[rdf.Quad, error], name string, dump bool) iter.Seq2[rdf.Triple, error] {
+// unmatched says so if the file has quads, but none in the chosen graph.
+func (g *graphs) unmatched() string {
+	if !g.chosen || g.matched || len(g.seen) == 0 {
+		return ""
+	}
+	return g.file + " has nothing in the graph that --graph names; it has " + listGraphs(g.seen)
+}
+
+func (g *graphs) warnIfUnmatched(warn func(string)) {
+	if message := g.unmatched(); message != "" {
+		warn(message)
+	}
+}
+
+func (g *graphs) triples(quads iter.Seq2[rdf.Quad, error], deleted bool) iter.Seq2[rdf.Triple, error] {
 	return func(yield func(rdf.Triple, error) bool) {
 		for q, err := range quads {
-			if (err != nil || g.keep(q.Graph)) && !yield(q.Triple, err) || err != nil {
+			keep := false
+			if err == nil {
+				keep, err = g.keep(q, deleted)
+			}
+			if (err != nil || keep) && !yield(q.Triple, err) || err != nil {
 				return
 			}
 		}
-		if err := g.check(name, dump); err != nil {
+		if err := g.check(); err != nil {
 			yield(rdf.Triple{}, err)
 		}
 	}

@@ -3,6 +3,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // StdinPath stands for standard input.
@@ -36,11 +38,26 @@ func (s Step) Name() string {
 	if s.File != "" {
 		return displayName(s.File)
 	}
-	names := slices.Concat(s.Add, s.Delete)
+	const mostNamed = 3
+	names, more := slices.Concat(s.Add, s.Delete), ""
+	if len(names) > mostNamed {
+		names, more = names[:mostNamed-1], fmt.Sprintf(" and %d more files", len(names)-mostNamed+1)
+	}
 	for i := range names {
 		names[i] = displayName(names[i])
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(names, ", ") + more
+}
+
+// mayChange reports whether a step can be other than a dump, before it is read.
+func (s Step) mayChange(format rdf.Format) bool {
+	format = cmp.Or(format, rdf.FormatOf(s.File))
+	return s.File == "" || format == "" || format == rdf.Patch
+}
+
+// followsGraphs reports whether the graphs of the steps before a file bear on it.
+func (s Step) followsGraphs(opts Options) bool {
+	return cmp.Or(opts.Format, rdf.FormatOf(s.File)) == rdf.Patch || opts.Graph == Union && s.mayChange(opts.Format)
 }
 
 func displayName(path string) string {
@@ -115,12 +132,15 @@ func isFile(path string) bool {
 
 // FromMiddle returns the steps from the middle one back to the first, and those
 // after it. Both are nil unless there are several, and all are single files that
-// can be read twice.
-func (p *Plan) FromMiddle() (back, on *Plan) {
+// can be read twice, and the second half needs to know nothing of the first.
+func (p *Plan) FromMiddle(opts Options) (back, on *Plan) {
 	if len(p.Steps) < 2 || slices.ContainsFunc(p.Steps, func(s Step) bool { return !isFile(s.File) }) {
 		return nil, nil
 	}
 	cut := len(p.Steps)/2 + 1
+	if cut < len(p.Steps) && p.Steps[cut].followsGraphs(opts) {
+		return nil, nil
+	}
 	back, on = &Plan{Steps: slices.Clone(p.Steps[:cut])}, &Plan{Steps: p.Steps[cut:]}
 	slices.Reverse(back.Steps)
 	for _, half := range [...]*Plan{back, on} {

@@ -2,6 +2,7 @@ package input
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/internal/room"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -13,43 +14,73 @@ type reader struct {
 	parcel parcel
 	size   int // of the terms in parcel
 	read   int64
-	graphs graphs // of the step
+	graphs graphs
+	stored func(rdf.Triple) (bool, error) // as in Options, but follows the dumps that are relabelled
+
+	mentioned map[unused]bool
+	remarks   int // about the content of the files of the step
 }
+
+// A changeset may have thousands of files, all written alike.
+const mostRemarks = 10
 
 var errStopped = errors.New("the feed was stopped")
 
 func (r *reader) run(plan *Plan) {
 	defer close(r.feed.parcels)
-	for _, step := range plan.Steps {
-		r.parcel.name = step.Name()
-		if r.parcel.err = r.step(step); r.parcel.err != nil {
-			_ = r.send(true) // it fails only if nobody is listening
-			return
-		}
+	opts := r.feed.opts
+	r.stored = opts.Stored
+	r.graphs, r.parcel.err = newGraphs(opts)
+	for i := 0; i < len(plan.Steps) && r.parcel.err == nil; i++ {
+		r.parcel.name = plan.Steps[i].Name()
+		r.graphs.changesFollow = i+1 < len(plan.Steps) && plan.Steps[i+1].mayChange(opts.Format)
+		r.parcel.err = r.step(plan.Steps[i])
+	}
+	// What is said after the last transaction of a patch belongs to no version.
+	if r.parcel.err != nil || len(r.parcel.warnings)+len(r.parcel.skipped) > 0 {
+		_ = r.send(r.parcel.err != nil) // it fails only if nobody is listening
 	}
 }
 
-func (r *reader) step(step Step) (err error) {
-	if r.graphs, err = newGraphs(r.feed.opts.Graph); err != nil {
+func (r *reader) step(step Step) error {
+	r.remarks = 0
+	if r.parcel.dump = step.File != ""; r.parcel.dump {
+		return r.file(step.File, whole, nil)
+	}
+	if err := r.half(step.Delete, deletions); err != nil {
 		return err
 	}
-	if r.parcel.dump = step.File != ""; r.parcel.dump {
-		return r.file(step.File, whole)
+	if err := r.half(step.Add, additions); err != nil {
+		return err
 	}
-	for _, path := range step.Delete {
-		if err := r.file(path, deletions); err != nil {
-			return err
-		}
-	}
-	for _, path := range step.Add {
-		if err := r.file(path, additions); err != nil {
-			return err
-		}
+	if r.remarks > mostRemarks {
+		r.warn(fmt.Sprintf("%s gave %d warnings; the first %d are listed above", r.parcel.name, r.remarks, mostRemarks))
 	}
 	return r.send(true)
 }
 
+// half reads the additions or the deletions of a changeset.
+func (r *reader) half(paths []string, as role) error {
+	var blanks *blankNodes
+	if len(paths) > 1 {
+		blanks = newBlankNodes(r.feed.opts.Memory, r.warn)
+	}
+	for _, path := range paths {
+		if err := r.file(path, as, blanks); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (r *reader) warn(message string) { r.parcel.warnings = append(r.parcel.warnings, message) }
+
+// remark is warn for the content of a file. One file gives only a few.
+func (r *reader) remark(message string) {
+	if r.remarks++; r.remarks <= mostRemarks {
+		r.warn(message)
+	}
+}
 
 func (r *reader) send(last bool) error {
 	r.parcel.large = r.size > smallBytes || len(r.parcel.changes)+len(r.parcel.skipped) > smallChanges
@@ -76,7 +107,7 @@ func (r *reader) send(last bool) error {
 
 func (r *reader) add(c rdf.Change) error {
 	r.parcel.changes = append(room.For(r.parcel.changes, 1), c)
-	if r.size += len(c.Subject) + len(c.Object); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
+	if r.size += len(c.Subject) + len(c.Predicate) + len(c.Object); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
 		return nil
 	}
 	return r.send(false)

@@ -3,7 +3,6 @@ package input
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -21,8 +20,7 @@ const nothing rdf.Format = "nothing"
 
 var (
 	xmlStart   = regexp.MustCompile(`^<(\?xml|!|[\pL_][\pL\pN_.:-]*(\s|$))`)
-	patchStart = regexp.MustCompile(`^(A|D|H|TX|TB|TC|TA|PA|PD)(\s|[.<]|$)`)
-	jsonStart  = regexp.MustCompile(`^\[?\s*\{\s*("|$)|^\[$`)
+	patchStart = regexp.MustCompile(`^(A|D|H|TX|TB|TC|TA|PA|PD|Z)(\s|[.<]|$)`)
 )
 
 // sniff tells the format of uncompressed input by its content, and returns a
@@ -32,19 +30,9 @@ func sniff(r io.Reader, opts rdf.ReadOptions) (rdf.Format, io.Reader, error) {
 	if err != nil || bytes.HasPrefix(head, []byte(hdtfile.Cookie)) {
 		return rdf.HDT, r, err
 	}
-	var statements []string
-	lines, whole := textin.NewLines(bytes.NewReader(head), rdf.ReadOptions{Encoding: opts.Encoding}), len(head) < sniffSize
-	for {
-		line, ending, err := lines.Next()
-		if errors.As(err, new(*rdf.SyntaxError)) {
-			whole = false
-			continue // the reader proper will report it
-		} else if err != nil {
-			break
-		}
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' && (ending != "" || whole || statements == nil) {
-			statements = append(statements, line)
-		}
+	statements, whole := firstLines(head, len(head) < sniffSize, opts)
+	if err := foreign(statements); err != nil {
+		return "", nil, err
 	}
 	switch {
 	case statements == nil && whole:
@@ -55,17 +43,33 @@ func sniff(r io.Reader, opts rdf.ReadOptions) (rdf.Format, io.Reader, error) {
 		return rdf.RDFXML, r, nil
 	case patchStart.MatchString(statements[0]):
 		return rdf.Patch, r, nil
-	case jsonStart.MatchString(strings.Join(statements[:min(len(statements), 3)], "")) && !strings.Contains(statements[0], "<"):
-		return "", nil, fmt.Errorf("JSON: %w; convert JSON-LD to one of %v", errors.ErrUnsupported, rdf.Formats())
 	}
 	return lineBased(statements, opts.Skip != nil), r, nil
+}
+
+// firstLines returns the lines of the head of an input that are neither blank nor
+// comments, and whether they are known to be all.
+func firstLines(head []byte, whole bool, opts rdf.ReadOptions) (statements []string, _ bool) {
+	lines := textin.NewLines(textin.Uncompressed(bytes.NewReader(head)), rdf.ReadOptions{Encoding: opts.Encoding})
+	for {
+		line, ending, err := lines.Next()
+		if errors.As(err, new(*rdf.SyntaxError)) {
+			whole = false
+			continue // the reader proper will report it
+		} else if err != nil {
+			return statements, whole
+		}
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' && (ending != "" || whole || statements == nil) {
+			statements = append(statements, line)
+		}
+	}
 }
 
 // lineBased tells N-Quads, which includes N-Triples, from TriG, which includes Turtle.
 func lineBased(statements []string, lenient bool) rdf.Format {
 	valid := 0
 	for _, line := range statements {
-		s := ntterm.Scanner{Line: line}
+		s := ntterm.Scanner{Line: line, Repair: func(string, rune) {}}
 		s.Triple()
 		graph := s.GraphAndEnd()
 		if s.Want == "" && graph != "" {

@@ -1,0 +1,72 @@
+package input
+
+import (
+	"fmt"
+	"hash/maphash"
+	"iter"
+
+	"github.com/ostrichgo/ostrichgo/internal/anon"
+	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// blankNodes follows the blank nodes of files that are read as one. It keeps their
+// anonymous nodes apart, and warns once if they share a label.
+type blankNodes struct {
+	census anon.Census
+	warn   func(string)
+	files  []string
+	seed   maphash.Seed
+	first  map[uint64]int32 // the file that had each label first; nil after a warning
+	most   int64
+}
+
+func newBlankNodes(memory int64, warn func(string)) *blankNodes {
+	const entrySize = 32
+	return &blankNodes{warn: warn, seed: maphash.MakeSeed(), first: map[uint64]int32{}, most: textin.Allowance(memory) / entrySize}
+}
+
+// note is told of each triple of the last file.
+func (b *blankNodes) note(t rdf.Triple) {
+	if b.first != nil {
+		ntterm.MapBlanks(string(t.Subject), b.noteLabel)
+		ntterm.MapBlanks(string(t.Object), b.noteLabel)
+	}
+}
+
+func (b *blankNodes) noteLabel(blank string) string {
+	key, current := maphash.String(b.seed, blank), int32(len(b.files)-1)
+	switch first, seen := b.first[key]; {
+	case b.first == nil:
+	case seen && b.files[first] != b.files[current]:
+		b.first = nil
+		b.warn(fmt.Sprintf("%s and %s both have the label %s; a label that files share is one node, so rename them if they are not the same",
+			b.files[first], b.files[current], blank))
+	case int64(len(b.first)) >= b.most:
+		b.first = nil
+		b.warn(b.files[current] + " and the files with it have too many blank nodes to check in this --memory whether they share labels; a label that files share is one node")
+	case !seen:
+		b.first[key] = current
+	}
+	return blank
+}
+
+// relabel relabels a dump. Nodes keep the labels that the archive has only for
+// as long as each dump has them.
+func (r *reader) relabel(dump iter.Seq2[rdf.Triple, error]) iter.Seq2[rdf.Triple, error] {
+	before := r.stored
+	if before == nil {
+		return anon.Relabel(dump, nil)
+	}
+	held := map[rdf.Triple]bool{}
+	r.stored = func(t rdf.Triple) (bool, error) { return held[t], nil }
+	return func(yield func(rdf.Triple, error) bool) {
+		anon.Relabel(dump, before)(func(t rdf.Triple, err error) bool {
+			if t.Subject.Kind() == rdf.KindBlank || t.Object.Kind() == rdf.KindBlank {
+				held[t] = true
+			}
+			return yield(t, err)
+		})
+	}
+}
