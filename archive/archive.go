@@ -36,6 +36,7 @@ type Archive struct {
 	store    *store.Store
 	frozen   *frozenPath // instead of the store
 	strategy Strategy
+	memory   int64
 	turn     sync.Mutex // makes single commits wait for each other
 }
 
@@ -55,7 +56,7 @@ func Open(path string, opts Options) (*Archive, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return &Archive{store: s, strategy: opts.Strategy}, nil
+	return &Archive{store: s, strategy: opts.Strategy, memory: opts.Memory}, nil
 }
 
 // Close closes the archive. Views and a Batch stay usable until they are closed.

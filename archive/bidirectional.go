@@ -17,7 +17,8 @@ var errNotADump = errors.New("only dumps can be read out of order")
 // is the same plan if it could not. Then nothing has happened; if an input was bad,
 // reading in order will keep the versions before it and say what is wrong.
 func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *input.Plan, err error) {
-	back, rest := plan.FromMiddle(in.opts.input())
+	opts := in.opts.input(in.memory)
+	back, rest := plan.FromMiddle(opts)
 	if back == nil || in.batch.Len() > 0 || in.strategy != nil && in.strategy != Never() {
 		return plan, nil
 	}
@@ -27,7 +28,7 @@ func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *in
 	}
 	// Remarks are held back, so that none is made twice if the plan is read again.
 	var remarks []func()
-	feed := input.Start(back, in.opts.input().Deferring(&remarks))
+	feed := input.Start(back, opts.Deferring(&remarks))
 	defer feed.Stop()
 	next := len(back.Steps) - 1
 	results, err := in.batch.w.AppendFromMiddle(ctx, next, func() (store.Input, error) {

@@ -65,8 +65,6 @@ type IngestOptions struct {
 	Progress func(name string, read, total int64)
 	// Committed is told of each version once it is durable.
 	Committed func(name string, r Result)
-
-	memory int64 // as in Options
 }
 
 // Validate checks the format, the base, the encoding, the graph and the layout.
@@ -80,10 +78,10 @@ func (o IngestOptions) Validate() error {
 	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph), o.Layout.check())
 }
 
-func (o IngestOptions) input() input.Options {
+func (o IngestOptions) input(memory int64) input.Options {
 	return input.Options{
 		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Relabel: o.RelabelBlankNodes,
-		Strict: o.Commit.Strict, KeepLineEnds: o.KeepLineEnds, HDTEscapes: o.HDTEscapes, Memory: o.memory,
+		Strict: o.Commit.Strict, KeepLineEnds: o.KeepLineEnds, HDTEscapes: o.HDTEscapes, Memory: memory,
 		Stdin: o.Stdin, Warn: o.Warn, Skip: o.Skip, Progress: o.Progress,
 	}
 }
@@ -95,7 +93,7 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 	if err != nil {
 		return err
 	}
-	open.Create, opts.memory = true, open.Memory
+	open.Create = true
 	a, err := Open(path, open)
 	if err != nil {
 		return err
@@ -131,7 +129,7 @@ func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
 		return nil, err
 	}
 	if plan.Frozen != "" {
-		plan.Warnings = append(plan.Warnings, opts.input().UnusedByFrozen(plan.Frozen)...)
+		plan.Warnings = append(plan.Warnings, opts.input(0).UnusedByFrozen(plan.Frozen)...)
 	}
 	for i := 0; i < len(plan.Warnings) && opts.Warn != nil; i++ {
 		opts.Warn(plan.Warnings[i])
@@ -178,7 +176,7 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 }
 
 func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
-	opts := in.opts.input()
+	opts := in.opts.input(in.memory)
 	if opts.NeedsStored() && len(in.waiting) == 0 && in.batch.Len() > 0 {
 		before, err := in.View()
 		if err != nil {

@@ -39,4 +39,8 @@ func TestIngestKeepsToTheMemoryOfTheArchive(t *testing.T) {
 	}
 	open := archive.Options{Create: true, Memory: 64 << 20}
 	must.Fail(t, archive.Ingest(t.Context(), t.TempDir(), open, []string{"-"}, list()), nil, "over the limit of 32 MiB")
+
+	a := must.Get(archive.Open(t.TempDir(), open))(t)
+	defer a.Close()
+	must.Fail(t, a.Ingest(t.Context(), []string{"-"}, list()), nil, "over the limit of 32 MiB")
 }
