@@ -26,6 +26,7 @@ type Options struct {
 	// Memory is about how many bytes a commit works in; the default is 1 GiB.
 	// Input that fits is sorted as a batch. Larger input is sorted on disk, in
 	// the archive's folder, and merged as a stream. The results are the same.
+	// It also bounds what Ingest must hold whole, as rdf.ReadOptions says.
 	Memory int64
 	// FS is where this module's tests inject faults. Leave it nil.
 	FS vfs.FS

@@ -178,10 +178,15 @@ func (p *parser) term(place lex.Place) rdf.Term {
 		p.Expected("triple terms nested at most 32 deep")
 	}
 	p.Next()
-	t := ntterm.TripleTerm(string(p.resource(lex.Subject, "a subject")), string(p.predicate()), string(p.term(lex.Object)))
+	subject, predicate := p.resource(lex.Subject, "a subject"), p.predicate()
+	p.Budget.Hold(len(subject) + len(predicate))
+	object := p.term(lex.Object)
+	p.Budget.Release(len(subject) + len(predicate))
 	p.Need(")>>")
-	p.tripleTerms--
-	return rdf.Term(t)
+	if p.tripleTerms--; p.Err != nil {
+		return ""
+	}
+	return rdf.Term(ntterm.TripleTerm(string(subject), string(predicate), string(object)))
 }
 
 // description reads what follows an opening bracket.

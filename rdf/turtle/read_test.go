@@ -110,6 +110,7 @@ func TestWhatIsHeldIsBounded(t *testing.T) {
 		"an inflated list":  prefix + ":s :p (" + strings.Repeat(" :a", 200) + " ) .",
 		"an inflated node":  prefix + "[ a :a" + strings.Repeat(", :a", 200) + " ] .",
 		"an inflated tree":  prefix + ":s :p " + strings.Repeat("[ :p ", 200) + "1" + strings.Repeat(" ]", 200) + " .",
+		"an inflated term":  "PREFIX : <ex:" + strings.Repeat("x", 400_000) + "> :s :p " + strings.Repeat("<<( :s :p ", 30) + "1" + strings.Repeat(" )>>", 30) + " .",
 		"inflated prefixes": strings.Replace(prefix, "PREFIX :", "BASE", 1) + prefixes(200),
 	} {
 		t.Run(name, func(t *testing.T) {
