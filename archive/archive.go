@@ -5,8 +5,8 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/archive/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -48,7 +48,7 @@ func Open(path string, opts Options) (*Archive, error) {
 		return nil, err
 	}
 	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
-	if errors.Is(err, ErrNotArchive) && backend.IsFrozen(opts.FS, path) {
+	if errors.Is(err, ErrNotArchive) && reserved.IsFrozen(opts.FS, path) {
 		f := &frozenPath{path: path, opts: opts}
 		if err := f.open(); err != nil {
 			return nil, err

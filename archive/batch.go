@@ -8,9 +8,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/store"
 )
 
 // Limits of an archive. The size of a term is limited by rdf.MaxTermSize.
@@ -42,7 +41,7 @@ type Result struct {
 // Batch appends versions that become durable and visible together, which is much
 // faster than committing each. It is for one goroutine at a time.
 type Batch struct {
-	w        *store.Writer
+	w        *commit.Writer
 	strategy Strategy
 }
 
@@ -78,11 +77,11 @@ func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Resul
 	if err != nil {
 		return Result{}, err
 	}
-	r, err := b.w.Append(ctx, store.Input{
-		Fill: func(s *stage.Stage) error { return in.fill(ctx, s) },
-		Dump: in.dump, Strict: opts.Strict, Time: at, Message: opts.Message,
-		Snapshot: func(p store.Progress) bool { return b.strategy.Snapshot(chainStats(p)) },
-	})
+	started := time.Now()
+	r, err := b.add(ctx, in, commit.Version{Dump: in.dump, Strict: opts.Strict, Time: at, Message: opts.Message})
+	if err == nil && !r.Snapshot && b.strategy.Snapshot(chainStats(b.w.Progress(time.Since(started)))) {
+		r.Snapshot, err = true, b.w.Snapshot(ctx)
+	}
 	for i := 0; i < len(opts.Tags) && err == nil; i++ {
 		err = b.w.SetTag(opts.Tags[i], b.Len()-1)
 	}
@@ -90,6 +89,18 @@ func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Resul
 		return Result{}, err
 	}
 	return Result{newVersion(b.Len()-1, r.Entry, sortedTags(opts.Tags)), r.Present, r.Absent}, nil
+}
+
+// add reads an input, and appends it to the chain.
+func (b *Batch) add(ctx context.Context, in Input, version commit.Version) (commit.Result, error) {
+	staged, err := b.w.Stage()
+	if err == nil {
+		err = in.fill(ctx, staged)
+	}
+	if err != nil {
+		return commit.Result{}, err
+	}
+	return b.w.Append(ctx, version)
 }
 
 func sortedTags(tags []string) []string { return slices.Compact(slices.Sorted(slices.Values(tags))) }

@@ -5,9 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/internal/input"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/store"
 )
 
 var errNotADump = errors.New("only dumps can be read out of order")
@@ -30,16 +29,21 @@ func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *in
 	var remarks []func()
 	feed := input.Start(back, opts.Deferring(&remarks))
 	defer feed.Stop()
-	next := len(back.Steps) - 1
-	results, err := in.batch.w.AppendFromMiddle(ctx, next, func() (store.Input, error) {
-		version, err := feed.Next(ctx, time.Time{})
-		if err == nil && (!version.Dump || version.Name != plan.Steps[next].Name()) {
+	results := make([]commit.Result, len(back.Steps))
+	in.batch.w.BeginMiddle(len(results) - 1)
+	for i := 0; i < len(results) && err == nil; i++ {
+		var version input.Version
+		version, err = feed.Next(ctx, time.Time{})
+		if err == nil && (!version.Dump || version.Name != plan.Steps[len(results)-1-i].Name()) {
 			err = errNotADump
 		}
-		next--
-		fill := func(s *stage.Stage) error { return Input{patch: version.Changes}.fill(ctx, s) }
-		return store.Input{Fill: fill, Dump: true, Time: at, Message: in.opts.Commit.Message}, err
-	})
+		if err == nil {
+			results[i], err = in.batch.add(ctx, Input{patch: version.Changes}, commit.Version{Dump: true, Time: at, Message: in.opts.Commit.Message})
+		}
+	}
+	if err == nil {
+		err = in.batch.w.EndMiddle(ctx, results)
+	}
 	if err != nil {
 		if err := errors.Join(in.batch.Close(), ctx.Err()); err != nil {
 			return nil, err

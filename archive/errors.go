@@ -3,16 +3,17 @@ package archive
 import (
 	"errors"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/store"
 )
 
 // Errors to test with errors.Is.
 var (
 	// ErrNotExist reports that there is no archive at a path. It also matches fs.ErrNotExist.
-	ErrNotExist = store.ErrNotExist
+	ErrNotExist = folder.ErrNotExist
 	// ErrNotArchive reports a path that holds something else.
-	ErrNotArchive = store.ErrNotArchive
+	ErrNotArchive = folder.ErrNotArchive
 	// ErrNewerFormat reports an archive from a later release.
 	ErrNewerFormat = errs.ErrNewerFormat
 	// ErrCorrupt reports damage. The message names the file and the place.
@@ -30,7 +31,7 @@ var (
 	// ErrLimit reports input beyond a documented limit.
 	ErrLimit = errs.ErrLimit
 	// ErrStrict reports a change that changes nothing, under CommitOptions.Strict.
-	ErrStrict = store.ErrStrict
+	ErrStrict = commit.ErrStrict
 	// ErrUnknownVersion reports a number, tag or time that names no version.
 	ErrUnknownVersion = errors.New("unknown version")
 	// ErrTagExists reports a tag that already names another version.

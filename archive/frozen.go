@@ -8,12 +8,14 @@ import (
 	"io/fs"
 	"sync"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
 	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
 	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/errs"
 	"github.com/ostrichgo/ostrichgo/internal/refs"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
@@ -31,7 +33,7 @@ func (v *View) Freeze(ctx context.Context, path string, opts rdfcsa.Options) err
 	fsys := vfs.Or(opts.FS)
 	if !atomicfile.IsStream(fsys, path) {
 		start, err := vfs.ReadSmall(fsys, path, 1)
-		if (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !backend.IsFrozen(fsys, path) {
+		if (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !reserved.IsFrozen(fsys, path) {
 			return fmt.Errorf("%s: %w, and is not a frozen history", path, fs.ErrExist)
 		}
 	}
@@ -126,7 +128,7 @@ func (f *frozenFile) view() (*View, error) {
 
 // rebuild makes a new archive with the history of f.
 func (f *frozenFile) rebuild(ctx context.Context, path string) error {
-	if err := store.CheckUnused(f.opts.FS, path); err != nil {
+	if err := folder.CheckUnused(f.opts.FS, path); err != nil {
 		return err
 	}
 	a, err := Open(path, Options{Create: true, Memory: f.opts.Memory, FS: f.opts.FS})
@@ -153,7 +155,7 @@ func (a *Archive) thaw(ctx context.Context, f *frozenFile, opts CompactOptions) 
 	if err := f.Verify(ctx); err != nil {
 		return err
 	}
-	if err := b.w.Rewrite(ctx, f.History, opts.rewrite()); err != nil {
+	if err := rewrite.Into(ctx, b.w, f.History, opts.rewrite()); err != nil {
 		return err
 	}
 	return b.Commit(ctx)

@@ -5,7 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
 )
 
 // Layout says which way the delta chains of an archive run. It affects size and
@@ -21,11 +22,11 @@ const (
 	Bidirectional Layout = "bidirectional"
 )
 
-var layouts = map[Layout]store.Layout{"": store.SameLayout, Forward: store.Forward, Bidirectional: store.Bidirectional}
+var layouts = map[Layout]rewrite.Layout{"": rewrite.SameLayout, Forward: rewrite.Forward, Bidirectional: rewrite.Bidirectional}
 
 // ParseLayout reads the name of a layout.
 func ParseLayout(name string) (Layout, error) {
-	if layouts[Layout(name)] == store.SameLayout {
+	if layouts[Layout(name)] == rewrite.SameLayout {
 		return "", fmt.Errorf("unknown layout %q: use %s or %s", name, Forward, Bidirectional)
 	}
 	return Layout(name), nil
@@ -56,10 +57,10 @@ func (o CompactOptions) Validate() error {
 	return errors.Join(o.Layout.check(), checkStrategy(o.Strategy))
 }
 
-func (o CompactOptions) rewrite() store.RewriteOptions {
-	opts := store.RewriteOptions{Layout: layouts[o.Layout]}
+func (o CompactOptions) rewrite() rewrite.Options {
+	opts := rewrite.Options{Layout: layouts[o.Layout]}
 	if o.Strategy != nil {
-		opts.Snapshot = func(p store.Progress) bool { return o.Strategy.Snapshot(chainStats(p)) }
+		opts.Snapshot = func(p catalog.Progress) bool { return o.Strategy.Snapshot(chainStats(p)) }
 	}
 	if own, ok := o.Strategy.(builtin); ok {
 		opts.Strategy = own.String()

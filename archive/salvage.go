@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/archive/internal/salvage"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -54,12 +56,12 @@ type LostVersions struct {
 // nothing in the damaged one, and needs neither its manifest nor its root records.
 // If no version can be read, it fails with ErrCorrupt and creates nothing.
 func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (SalvageReport, error) {
-	source, err := store.OpenSalvage(opts.FS, from)
-	if errors.Is(err, ErrNotArchive) && backend.IsFrozen(opts.FS, from) {
+	source, err := salvage.Open(opts.FS, from)
+	if errors.Is(err, ErrNotArchive) && reserved.IsFrozen(opts.FS, from) {
 		err = fmt.Errorf("%s is a frozen history; salvaging one is %w", from, errors.ErrUnsupported)
 	}
 	if err == nil {
-		err = store.CheckUnused(opts.FS, to)
+		err = folder.CheckUnused(opts.FS, to)
 	}
 	if err != nil {
 		return SalvageReport{}, err
@@ -68,7 +70,7 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 	if err != nil {
 		return SalvageReport{}, err
 	}
-	var found store.Salvaged
+	var found salvage.Report
 	err = a.update(ctx, func(b *Batch) error {
 		defer source.Close()
 		if err := source.Survey(ctx, b.w, opts.Partial); err != nil {
@@ -77,7 +79,7 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 		if b.strategy, err = rememberedStrategy(b.w.Strategy()); err != nil {
 			return err
 		}
-		found, err = source.Write(ctx, b.w, func(p store.Progress) bool { return b.strategy.Snapshot(chainStats(p)) })
+		found, err = source.Write(ctx, b.w, func(p catalog.Progress) bool { return b.strategy.Snapshot(chainStats(p)) })
 		if err == nil && len(found.Kept) == 0 && len(found.Lost) > 0 {
 			err = fmt.Errorf("no version can be read: %w", found.Lost[0].Cause)
 		} else if err == nil && len(found.Kept) == 0 {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 )
 
 // Strategy decides which versions are also stored whole, as snapshots that start
@@ -35,7 +35,7 @@ type ChainStats struct {
 	Duration, FirstDuration time.Duration
 }
 
-func chainStats(p store.Progress) ChainStats {
+func chainStats(p catalog.Progress) ChainStats {
 	return ChainStats{
 		Version: p.Version, SnapshotVersion: p.Snapshot, Triples: p.Triples, SnapshotTriples: p.SnapshotTriples,
 		Added: p.Added, Deleted: p.Deleted, Entries: p.Entries, ChangeRatio: p.ChangeRatio,

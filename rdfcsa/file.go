@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/sealed"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
@@ -16,7 +17,7 @@ import (
 // triples and of terms, and the snapshot strategy after its length. The parts are
 // the log, the tags, the dictionary, the membership and the three sections.
 // The backend.Flags end the summary. A file without any is of format 1.
-var format = sealed.Format{Magic: backend.FrozenMagic, Version: 2}
+var format = sealed.Format{Magic: reserved.FrozenMagic, Version: 2}
 
 const maxTriples = math.MaxInt32
 

@@ -14,8 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -48,7 +47,7 @@ func Write(path string, write func(io.Writer) error) error {
 }
 
 func checkNotFrozen(path string) error {
-	if backend.IsFrozen(vfs.OS{}, path) {
+	if reserved.IsFrozen(vfs.OS{}, path) {
 		return fmt.Errorf("%s is a frozen history; write to another file", path)
 	}
 	return nil
@@ -65,7 +64,7 @@ func Replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string)
 }
 
 func replace(fsys vfs.FS, path string, write func(w io.Writer, temporary string) error) error {
-	if err := store.CheckOutput(fsys, path); err != nil {
+	if err := reserved.CheckOutput(fsys, path); err != nil {
 		return err
 	}
 	dir := filepath.Dir(path)

@@ -16,8 +16,8 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -122,10 +122,10 @@ func TestDescriptorsThatCannotBeWritten(t *testing.T) {
 		must.Fail(t, write("closed"), unix.EBADF, "closed")
 		must.Equal(t, must.Get(os.Lstat("closed"))(t).Mode().Type(), fs.ModeSymlink)
 
-		must.OK(t, os.WriteFile("frozen", []byte(backend.FrozenMagic), 0o666))
+		must.OK(t, os.WriteFile("frozen", []byte(reserved.FrozenMagic), 0o666))
 		_, frozen := open(t, "frozen", os.O_RDWR|os.O_APPEND)
 		must.Fail(t, write(frozen), nil, "is a frozen history")
-		must.Equal(t, read(t, "frozen"), backend.FrozenMagic)
+		must.Equal(t, read(t, "frozen"), reserved.FrozenMagic)
 	})
 }
 

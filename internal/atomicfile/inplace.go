@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -47,7 +47,7 @@ func checkBehind(path string) error {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		// A file that was deleted has no name, and is part of nothing.
 		if target, err := filepath.EvalSymlinks(path); err == nil {
-			return errors.Join(store.CheckOutput(vfs.OS{}, target), checkNotFrozen(path))
+			return errors.Join(reserved.CheckOutput(vfs.OS{}, target), checkNotFrozen(path))
 		}
 	}
 	return nil

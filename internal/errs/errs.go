@@ -5,6 +5,7 @@ package errs
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 )
 
 var (
@@ -49,4 +50,12 @@ func PossibleLoss(file, detail string) error {
 // NewerFormat refuses a file whose format version is above the known one.
 func NewerFormat(file string, version, known uint64) error {
 	return fmt.Errorf("%s is %w: it has format %d and this release reads up to %d; upgrade ostrichgo", file, ErrNewerFormat, version, known)
+}
+
+// Missing turns the absence of a file that must exist into damage.
+func Missing(path string, err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return Corrupt(path, "the file is missing")
+	}
+	return err
 }

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -79,7 +79,7 @@ func (p *Plan) addFolder(dir string) error {
 	if err != nil {
 		return err
 	}
-	if len(versions) == 0 && store.IsArchive(vfs.OS{}, dir) {
+	if len(versions) == 0 && reserved.IsArchive(vfs.OS{}, dir) {
 		return fmt.Errorf("%s is an archive, which is no input; use backup to copy it, or export to write a version", dir)
 	}
 	if len(versions) == 0 {

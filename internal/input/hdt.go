@@ -13,7 +13,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/hdt"
 	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -22,7 +22,7 @@ import (
 func (f *file) hdt(yield func(rdf.Triple, error) bool) error {
 	path := f.mappable
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		copied, err := os.CreateTemp("", spill.Prefix)
+		copied, err := os.CreateTemp("", reserved.TempPrefix)
 		if err != nil {
 			return err
 		}

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -83,7 +83,7 @@ func NewPlan(inputs, additions, deletions []string) (*Plan, error) {
 			err = fmt.Errorf("%s is a folder, but a changeset is made of files", path)
 		case isDir:
 			err = p.addFolder(path)
-		case isFile(path) && backend.IsFrozen(nil, path):
+		case isFile(path) && reserved.IsFrozen(nil, path):
 			if p.Frozen = path; len(all) > 1 || len(inputs) == 0 {
 				err = fmt.Errorf("%s is a whole frozen history, so it must be the only input", path)
 			}

@@ -122,3 +122,36 @@ func (d *Distinct) Next() ([]Row, error) {
 		}
 	}
 }
+
+// Queue hands out the rows of a stream, some at a time. Set Source before use.
+type Queue struct {
+	Source Stream
+	batch  []Row
+	ended  bool
+}
+
+// While passes rows to take until it refuses one, which stays next.
+func (q *Queue) While(ctx context.Context, take func(Row) bool) (err error) {
+	for {
+		for len(q.batch) > 0 && take(q.batch[0]) {
+			q.batch = q.batch[1:]
+		}
+		if len(q.batch) > 0 || q.ended || ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if q.batch, err = q.Source.Next(); err != nil {
+			return err
+		}
+		q.ended = len(q.batch) == 0
+	}
+}
+
+// Through passes use the rows whose first field is at most last.
+func (q *Queue) Through(ctx context.Context, last uint32, use func(Row)) error {
+	return q.While(ctx, func(r Row) bool {
+		if r.A <= last {
+			use(r)
+		}
+		return r.A <= last
+	})
+}

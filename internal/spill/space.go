@@ -12,14 +12,12 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // DefaultMemory is the budget when none is given.
 const DefaultMemory = 1 << 30
-
-// Prefix starts the names of temporary files.
-const Prefix = "ostrichgo-tmp-"
 
 // Space is the memory budget and the temporary file of one piece of work. It
 // is safe for concurrent use.
@@ -101,7 +99,7 @@ func (s *Space) store(data []byte) (b block, next []byte, err error) {
 
 func (s *Space) slot() (at int64, err error) {
 	if s.file == nil {
-		path := filepath.Join(s.dir, Prefix+rand.Text())
+		path := filepath.Join(s.dir, reserved.TempPrefix+rand.Text())
 		if s.file, err = s.fsys.Open(path, vfs.Replace); err != nil {
 			return 0, err
 		}

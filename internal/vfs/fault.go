@@ -61,3 +61,9 @@ func Catch(was bool, err *error) {
 		}
 	}
 }
+
+// Catching runs a step between Arm and Catch.
+func Catching(step func() error) (err error) {
+	defer Catch(Arm(), &err)
+	return step()
+}

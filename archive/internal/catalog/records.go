@@ -1,0 +1,103 @@
+package catalog
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/vsi"
+)
+
+// SnapshotRef names the files of a snapshot. It is stored as a varint and 8 bytes, low byte first.
+type SnapshotRef struct {
+	Version  int
+	Identity uint64 // of its index
+}
+
+func (s SnapshotRef) append(dst []byte) []byte {
+	return binary.LittleEndian.AppendUint64(vsi.AppendUint(dst, uint64(s.Version)), s.Identity)
+}
+
+func (s *SnapshotRef) read(r *wire.Reader) {
+	s.Version, s.Identity = int(r.UintMax(backend.MaxVersions-1)), r.Fixed64()
+}
+
+// Head is the state of a history. Its fields are stored in order: numbers as
+// varints, and the others after their length.
+type Head struct {
+	Versions   int
+	Base       SnapshotRef // whose HDT file starts the dictionary, if there are versions
+	Strategy   string
+	Dictionary delta.Dictionary
+	Flags      backend.Flags
+}
+
+func (h *Head) encode() []byte {
+	b := h.Base.append(vsi.AppendUint(nil, uint64(h.Versions)))
+	return h.Flags.Append(wire.AppendBytes(wire.AppendBytes(b, h.Strategy), h.Dictionary.Append(nil)))
+}
+
+func (h *Head) decode(b []byte) bool {
+	r := wire.NewReader(b)
+	h.Versions = int(r.UintMax(backend.MaxVersions))
+	h.Base.read(&r)
+	h.Strategy = string(r.Bytes())
+	err := h.Dictionary.Decode(r.Bytes())
+	h.Flags.Read(&r)
+	return err == nil && r.Done() && h.Base.Version < max(h.Versions, 1)
+}
+
+// Span is a snapshot with the chain that leads back from it and the one that
+// leads on. A span's last version is also the first of the next, so every change
+// between neighbouring versions is in exactly one chain. It is stored as the
+// Head is, with the change ratio as the 8 bytes of a float64.
+type Span struct {
+	Snapshot         SnapshotRef
+	Reverse, Forward delta.Chain
+	Growth           Growth
+}
+
+// First returns the lowest version of the span.
+func (s *Span) First() int { return s.Snapshot.Version - int(s.Reverse.Steps()) }
+
+// Last returns the highest version of the span.
+func (s *Span) Last() int { return s.Snapshot.Version + int(s.Forward.Steps()) }
+
+// At returns the chain and the step of a version in the span.
+func (s *Span) At(version int) (*delta.Chain, uint32) {
+	if version < s.Snapshot.Version {
+		return &s.Reverse, uint32(s.Snapshot.Version - version)
+	}
+	return &s.Forward, uint32(version - s.Snapshot.Version)
+}
+
+func (s *Span) encode() []byte {
+	b := wire.AppendBytes(s.Snapshot.append(nil), s.Reverse.Append(nil))
+	b = wire.AppendBytes(b, s.Forward.Append(nil))
+	g := s.Growth
+	b = wire.AppendUints(b, uint64(g.Added), uint64(g.Deleted), uint64(g.Entries))
+	b = binary.LittleEndian.AppendUint64(b, math.Float64bits(g.ChangeRatio))
+	return vsi.AppendUint(b, uint64(g.FirstDuration))
+}
+
+func (s *Span) decode(b []byte) bool {
+	r := wire.NewReader(b)
+	s.Snapshot.read(&r)
+	err := cmp.Or(s.Reverse.Decode(r.Bytes()), s.Forward.Decode(r.Bytes()))
+	count := func() int64 { return int64(r.UintMax(math.MaxInt64)) }
+	s.Growth = Growth{count(), count(), count(), math.Float64frombits(r.Fixed64()), time.Duration(count())}
+	return err == nil && r.Done() && s.First() >= 0
+}
+
+// VersionOf returns the version that a step of one of the span's chains leads to,
+// or for the reverse chain leads away from.
+func (s *Span) VersionOf(chain *delta.Chain, step uint32) int {
+	if chain == &s.Reverse {
+		return s.Snapshot.Version - int(step) + 1
+	}
+	return s.Snapshot.Version + int(step)
+}

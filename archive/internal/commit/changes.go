@@ -1,0 +1,132 @@
+package commit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// ErrStrict reports a change that changes nothing, where that is not allowed.
+var ErrStrict = errors.New("strict mode refuses the changeset")
+
+// changes is what an input really changes.
+type changes struct {
+	events         *spill.Buffer // in SPO order
+	added, deleted int64
+	growth         catalog.Growth // the counts only
+	// The additions of present triples and the deletions of absent ones.
+	present, absent int64
+	firstIdle       rows.Row
+}
+
+func (c *changes) record(key rows.Key, e delta.Event) {
+	c.events.PutRows(rows.Row{Key: key, Mark: uint32(e)})
+	if e.Present() {
+		c.added++
+	} else {
+		c.deleted++
+	}
+	c.growth.Count(e)
+}
+
+// state says whether a triple is in the snapshot, and in the last version.
+type state func(rows.Key) (inSnapshot, present bool, err error)
+
+// play applies the additions and deletions of each triple in their sequence.
+func (c *changes) play(ctx context.Context, input rows.Stream, step uint32, current state) error {
+	return rows.EachGroup(ctx, input, func(group []rows.Row) error {
+		inSnapshot, was, err := current(group[0].Key)
+		if (group[0].Mark == rows.Plus) == was {
+			if c.present+c.absent == 0 {
+				c.firstIdle = group[0]
+			}
+			if was {
+				c.present++
+			} else {
+				c.absent++
+			}
+		}
+		if is := group[len(group)-1].Mark == rows.Plus; is != was {
+			c.record(group[0].Key, delta.NewEvent(step, inSnapshot, is))
+		}
+		return err
+	})
+}
+
+func (w *Writer) state(key rows.Key) (inSnapshot, present bool, err error) {
+	if w.terms.IsNew(key) {
+		return false, false, nil
+	}
+	if inSnapshot, err = w.snapshot.Contains(key); err != nil {
+		return false, false, err
+	}
+	kind := delta.Addition
+	if inSnapshot {
+		kind = delta.Deletion
+	}
+	changed, err := w.chain.Holds(kind, key)
+	return inSnapshot, inSnapshot != changed, err
+}
+
+// current returns the last version, until the chain is next changed.
+func (w *Writer) current(ctx context.Context) (at scan.Version, err error) {
+	err = w.guard(func() error {
+		chain, err := w.chain.Flush(ctx)
+		at = scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: chain, Step: w.chain.Steps()}
+		return err
+	})
+	return at, err
+}
+
+// compare finds what turns the last version into a dump.
+func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) error {
+	at, err := w.current(ctx)
+	if err != nil {
+		return err
+	}
+	old, err := at.Sorted(rows.SPO)
+	if err != nil {
+		return err
+	}
+	var m rows.Merge
+	m.Reset(true)
+	if err := errors.Join(m.Add(old), m.Add(&rows.Distinct{Source: dump, Mark: rows.Minus})); err != nil {
+		return err
+	}
+	return w.recordAll(ctx, &m, rows.Minus, c)
+}
+
+// recordAll records real changes, of which the additions have the given mark.
+func (w *Writer) recordAll(ctx context.Context, source rows.Stream, addition uint32, c *changes) error {
+	return rows.EachRow(ctx, source, func(r rows.Row) error {
+		inSnapshot, err := w.snapshot.Contains(r.Key)
+		c.record(r.Key, delta.NewEvent(w.chain.Steps()+1, inSnapshot, r.Mark == addition))
+		return err
+	})
+}
+
+// refuse returns the error of strict mode.
+func (c *changes) refuse(term func(id uint32) ([]byte, error)) error {
+	var terms [3]rdf.Term
+	for i, id := range [...]uint32{c.firstIdle.A, c.firstIdle.B, c.firstIdle.C} {
+		stored, err := term(id)
+		if err != nil {
+			return err
+		}
+		terms[i] = rdf.Term(stage.Compact(stored))
+	}
+	what := "deletes a triple that is not there"
+	if c.firstIdle.Mark == rows.Plus {
+		what = "adds a triple that is already there"
+	}
+	return fmt.Errorf("%w: it %s: %.500v (in all, %d additions and %d deletions change nothing)",
+		ErrStrict, what, rdf.Triple{Subject: terms[0], Predicate: terms[1], Object: terms[2]}, c.present, c.absent)
+}

@@ -1,0 +1,90 @@
+package commit
+
+import (
+	"context"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/stage"
+)
+
+// Progress describes the chain after an Append that took so long, for a strategy.
+func (w *Writer) Progress(took time.Duration) catalog.Progress {
+	if w.span.Growth.FirstDuration == 0 { // at its first step, or the first since a compaction
+		w.span.Growth.FirstDuration = took
+	}
+	return catalog.Progress{
+		Growth: w.span.Growth, Version: w.catalog.Head.Versions - 1, Snapshot: w.span.Snapshot.Version,
+		Triples: w.latest.Triples, SnapshotTriples: w.index.Lists[rows.SPO].Len, Duration: took,
+	}
+}
+
+// Snapshot ends the chain at the version just appended, and starts a new one there.
+func (w *Writer) Snapshot(ctx context.Context) error {
+	w.latest.Snapshot = true
+	w.catalog.PutEntry(w.Len()-1, w.latest)
+	return w.guard(func() error { return w.takeSnapshot(ctx) })
+}
+
+func (w *Writer) takeSnapshot(ctx context.Context) error {
+	if err := w.storeSpan(ctx, true); err != nil {
+		return err
+	}
+	if err := w.terms.Flush(ctx); err != nil {
+		return err
+	}
+	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: &w.span.Forward, Step: w.span.Forward.Steps()}
+	return w.startSpan(ctx, w.catalog.Head.Versions-1, func(order rows.Order, use func(rows.Stream) error) error {
+		triples, err := at.Sorted(order)
+		if err != nil {
+			return err
+		}
+		return use(triples)
+	})
+}
+
+// startSpan writes a snapshot, whose terms must have been flushed, and enters it.
+func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Source) error {
+	if err := w.beginFiles(); err != nil {
+		return err
+	}
+	files := w.generation.Files(number)
+	write := func(triples rows.Stream) error {
+		return files.WriteHDT(ctx, w.space, &w.terms, w.terms.Writer.Last(), triples)
+	}
+	if err := source(rows.SPO, write); err != nil {
+		return err
+	}
+	identity, err := files.WriteIndex(ctx, w.space, source)
+	if err != nil {
+		return err
+	}
+	return w.enter(&catalog.Span{Snapshot: catalog.SnapshotRef{Version: number, Identity: identity}})
+}
+
+// startHistory makes the HDT file of a version the base of the archive.
+func (w *Writer) startHistory(ctx context.Context, number int) error {
+	identity, err := w.generation.Files(number).WriteIndex(ctx, w.space, nil)
+	if err != nil {
+		return err
+	}
+	base := catalog.SnapshotRef{Version: number, Identity: identity}
+	layout, err := w.generation.Layout(base)
+	if err != nil {
+		return err
+	}
+	var terms snapshot.Terms
+	if terms.Reset(layout); terms.Len() > rows.MaxID {
+		return stage.ErrTooManyTerms
+	}
+	w.catalog.Head.Versions, w.catalog.Head.Base, w.catalog.Head.Dictionary = number+1, base, delta.NewDictionary(uint32(terms.Len()))
+	if err := w.terms.Open(w.generation, w.catalog.Tx, &w.catalog.Head, w.space); err != nil {
+		return err
+	}
+	return w.enter(&catalog.Span{Snapshot: base})
+}

@@ -1,0 +1,198 @@
+package commit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
+	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Writer adds any number of versions, and makes them durable together. It is
+// for one goroutine. A version that is refused leaves the Writer as it was. A
+// failure to write breaks it, and Commit then reports that failure.
+type Writer struct {
+	catalog    catalog.Editor
+	generation *generation.Generation
+	release    func(tidy bool) error
+	space      *spill.Space
+	stage      *stage.Stage
+	terms      dictionary.Table
+
+	// The span that is being extended, if there are versions.
+	span     *catalog.Span
+	index    *runfile.File
+	snapshot runfile.Cursor // of index in SPO order
+	chain    *delta.Writer
+	latest   backend.Entry
+
+	newFiles bool
+	broken   error
+}
+
+// Begin starts the write transaction of a generation. End it with Commit or Close.
+// Either calls release, as does a failure of Begin, and says if files were created.
+func Begin(g *generation.Generation, memory int64, release func(tidy bool) error) (*Writer, error) {
+	tx, err := g.Begin(true)
+	if err != nil {
+		return nil, errors.Join(err, release(false))
+	}
+	w := &Writer{generation: g, release: release, space: spill.New(g.Folder.FS, g.Folder.Dir, memory)}
+	w.stage = stage.New(w.space)
+	if err = w.catalog.Open(tx); err == nil && w.Len() > 0 {
+		err = w.guard(w.resume)
+	}
+	if err != nil {
+		return nil, errors.Join(err, w.Close())
+	}
+	return w, nil
+}
+
+func (w *Writer) resume() error {
+	s, _, err := w.catalog.Span(w.catalog.Head.Versions - 1)
+	if err != nil {
+		return err
+	}
+	if w.latest, err = w.catalog.Entry(w.catalog.Head.Versions - 1); err != nil {
+		return err
+	}
+	if err := w.terms.Open(w.generation, w.catalog.Tx, &w.catalog.Head, w.space); err != nil {
+		return err
+	}
+	return w.enter(s)
+}
+
+// enter makes s the span that is being extended.
+func (w *Writer) enter(s *catalog.Span) (err error) {
+	if w.index, err = w.generation.Index(s.Snapshot); err != nil {
+		return err
+	}
+	w.snapshot.Reset(&w.index.Lists[delta.SPO])
+	w.span, w.chain = s, delta.NewWriter(w.catalog.Tx, s.Forward, delta.WriteOptions{Space: w.space})
+	return nil
+}
+
+// guard runs a step that may leave the transaction half changed if it fails.
+func (w *Writer) guard(step func() error) error {
+	if w.broken == nil {
+		w.broken = vfs.Catching(step)
+	}
+	return w.broken
+}
+
+// change is guard for a step that stores something.
+func (w *Writer) change(step func() error) error {
+	return w.guard(func() error {
+		if err := w.generation.Upgrade(); err != nil {
+			return err
+		}
+		return step()
+	})
+}
+
+// beginFiles comes before each new snapshot.
+func (w *Writer) beginFiles() error {
+	g := w.generation
+	if err := g.CheckInPlace(); err != nil || w.newFiles {
+		return err
+	}
+	if w.newFiles = true; g.Draft {
+		return nil
+	}
+	return g.Folder.MarkUnfinished()
+}
+
+// Err returns what broke the Writer, if anything has.
+func (w *Writer) Err() error { return w.broken }
+
+// Len returns the number of versions, committed or not.
+func (w *Writer) Len() int { return w.catalog.Head.Versions }
+
+// LatestTime returns the time of the last version.
+func (w *Writer) LatestTime() time.Time { return w.latest.Time }
+
+// Strategy returns the strategy that the archive remembers, or "".
+func (w *Writer) Strategy() string { return w.catalog.Head.Strategy }
+
+// SetStrategy sets the strategy to remember.
+func (w *Writer) SetStrategy(name string) { w.catalog.Head.Strategy = name }
+
+// SetFlags sets the options to remember.
+func (w *Writer) SetFlags(flags backend.Flags) { w.catalog.Head.Flags = flags }
+
+// Flags returns the options that the archive remembers.
+func (w *Writer) Flags() backend.Flags { return w.catalog.Flags() }
+
+// Space returns the memory and the temporary file that w works in, until it ends.
+func (w *Writer) Space() *spill.Space { return w.space }
+
+// Tagged returns the version with a name, or -1.
+func (w *Writer) Tagged(name string) (version int, err error) {
+	err = w.guard(func() (err error) {
+		version, err = w.catalog.Tagged(name)
+		return err
+	})
+	return version, err
+}
+
+// SetTag gives a name to a version, or to none for -1.
+func (w *Writer) SetTag(name string, version int) error {
+	return w.guard(func() error { return w.catalog.SetTag(name, version) })
+}
+
+// Commit makes everything durable, and ends the Writer.
+func (w *Writer) Commit(ctx context.Context) error {
+	if err := w.change(func() error { return w.flush(ctx) }); err != nil {
+		return errors.Join(err, w.Close())
+	}
+	w.generation.Written = true
+	err := w.guard(w.catalog.Commit)
+	w.generation.Undecided = err != nil
+	return errors.Join(err, w.Close())
+}
+
+func (w *Writer) flush(ctx context.Context) (err error) {
+	if w.span != nil {
+		if w.catalog.Head.Dictionary, err = w.terms.Writer.Finish(ctx); err != nil {
+			return err
+		}
+		if err := w.storeSpan(ctx, false); err != nil {
+			return err
+		}
+	}
+	err = w.catalog.Flush()
+	if err == nil {
+		err = w.generation.CheckInPlace()
+	}
+	if err == nil && w.newFiles {
+		err = w.generation.Folder.Sync()
+	}
+	return err
+}
+
+func (w *Writer) storeSpan(ctx context.Context, final bool) (err error) {
+	w.span.Forward, err = w.chain.Finish(ctx, final)
+	w.catalog.PutSpan(w.span)
+	return err
+}
+
+// Close ends the Writer, and drops what was not committed. It can be repeated.
+func (w *Writer) Close() error {
+	if w.release == nil {
+		return nil
+	}
+	w.stage.Reset()
+	err := errors.Join(w.space.Close(), w.generation.End(w.catalog.Tx), w.release(w.newFiles))
+	w.release, w.broken = nil, fmt.Errorf("the batch is %w", errs.ErrClosed)
+	return err
+}

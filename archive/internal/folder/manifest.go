@@ -1,0 +1,102 @@
+package folder
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// The manifest is text. Its last line is the xxhash of the others.
+const (
+	// Format is the newest format, which new archives have.
+	Format = 2
+	// FirstGeneration is the generation of a new archive.
+	FirstGeneration = 1
+
+	manifestLead = reserved.ManifestTitle + "format %d\n"
+	manifestBody = manifestLead + "generation %d\n"
+)
+
+func checksumLine(body string) string { return fmt.Sprintf("xxhash %016x\n", xxhash.Sum64String(body)) }
+
+// Manifest is the format of an archive, and the number of the generation in use.
+type Manifest struct{ Format, Number uint64 }
+
+// ReadManifest returns the manifest, or says what the folder is instead.
+func (f Folder) ReadManifest() (m Manifest, err error) {
+	path := f.Path(reserved.Manifest)
+	b, err := vfs.ReadSmall(f.FS, path, 1024)
+	if err != nil {
+		return m, f.diagnose(err)
+	}
+	text := string(b)
+	body := text[:max(len(text)-len(checksumLine("")), 0)]
+	if _, err := fmt.Sscanf(body, manifestLead, &m.Format); err != nil || text != body+checksumLine(body) {
+		return m, f.diagnose(errs.CorruptAt(path, 0, "wrong checksum"))
+	}
+	if m.Format > Format {
+		return m, errs.NewerFormat(f.Dir, m.Format, Format)
+	}
+	if _, err := fmt.Sscanf(body, manifestBody, &m.Format, &m.Number); err != nil {
+		return m, errs.CorruptAt(path, 0, "it names no generation")
+	}
+	return m, nil
+}
+
+// diagnose explains why there is no manifest to read.
+func (f Folder) diagnose(cause error) error {
+	names, err := f.FS.List(f.Dir)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("%s: %w", f.Dir, ErrNotExist)
+	case errors.Is(err, vfs.ErrNotDir):
+		return fmt.Errorf("%s is a file, %w", f.Dir, ErrNotArchive)
+	case err != nil:
+		return err
+	}
+	missing := errors.Is(cause, fs.ErrNotExist)
+	if missing && slices.Contains(names, reserved.Manifest) {
+		return fmt.Errorf("%s: %w", f.Dir, ErrNotExist) // it was being created when we looked
+	}
+	// Creation makes the lock, the new manifest and the trees, in that order.
+	names = slices.DeleteFunc(names, func(name string) bool { return name == reserved.Lock })
+	if slices.Contains(names, reserved.NewManifest) {
+		names = slices.DeleteFunc(names, func(name string) bool { return name == reserved.NewManifest || name == reserved.Trees(FirstGeneration) })
+	}
+	switch {
+	case slices.ContainsFunc(names, reserved.IsData):
+		return errs.Missing(f.Path(reserved.Manifest), cause)
+	case len(names) == 0 || missing && f.AmongFiles:
+		return fmt.Errorf("%s: %w", f.Dir, ErrNotExist)
+	}
+	return fmt.Errorf("%s is %w, but a folder with other files", f.Dir, ErrNotArchive)
+}
+
+// PrepareManifest writes the manifest that SwitchManifest will put in place.
+func (f Folder) PrepareManifest(m Manifest) error {
+	body := fmt.Sprintf(manifestBody, m.Format, m.Number)
+	err := vfs.WriteSynced(f.FS, f.Path(reserved.NewManifest), func(w io.Writer) error {
+		_, err := io.WriteString(w, body+checksumLine(body))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return f.Sync()
+}
+
+// SwitchManifest puts the prepared manifest in place, durably.
+func (f Folder) SwitchManifest() error {
+	if err := f.FS.Rename(f.Path(reserved.NewManifest), f.Path(reserved.Manifest)); err != nil {
+		return err
+	}
+	return f.Sync()
+}

@@ -1,0 +1,284 @@
+package rewrite
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sort"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+)
+
+// Options says where the snapshots of a rewritten history go.
+type Options struct {
+	Layout Layout
+	// Snapshot, if set, places the snapshots anew. It is told no durations.
+	Snapshot func(catalog.Progress) bool
+	// Strategy, if set, is remembered in place of the source's.
+	Strategy string
+}
+
+// rewrite copies a history into an empty one, in new IDs. It reads each triple's
+// versions once, works out its events in every chain from them, and bulk-loads
+// each chain as one segment. Beside the budget it takes 4 bytes for each term.
+type rewrite struct {
+	to      commit.Loader
+	space   *spill.Space
+	source  backend.History
+	session backend.Session
+	history *spill.Buffer // the rows of backend.Across
+	ids     []uint32      // by the source's ID: 0 if unused, else unplaced and later the new ID
+	plan    []spanPlan
+}
+
+const unplaced = rows.MaxID + 1
+
+// Into gives a Writer with no versions all those of another history.
+func Into(ctx context.Context, w *commit.Writer, source backend.History, opts Options) error {
+	w.SetStrategy(cmp.Or(opts.Strategy, source.Strategy()))
+	w.SetFlags(source.Flags())
+	if source.Len() == 0 {
+		return nil
+	}
+	r := rewrite{space: w.Space(), source: source, history: w.Space().Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
+	defer r.history.Free()
+	return w.Load(func(to commit.Loader) error {
+		r.to = to
+		for _, step := range []func() error{
+			func() error { return r.read(ctx) },
+			func() error { return r.choose(ctx, opts) },
+			func() error { return r.writeBase(ctx) },
+			func() error { return r.writeSpans(ctx) },
+			func() error { return r.writeLog(w) },
+		} {
+			if err := step(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *rewrite) read(ctx context.Context) (err error) {
+	if r.session, err = r.source.NewSession(); err != nil {
+		return err
+	}
+	changes := make([][2]int64, r.source.Len())
+	err = backend.EachTriple(ctx, r.session, r.source.LastID(), func(group []rows.Row) error {
+		for i, flip := range group {
+			if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
+				return catalog.ErrInconsistent
+			}
+			changes[flip.Mark][i%2]++
+		}
+		r.ids[group[0].A], r.ids[group[0].B], r.ids[group[0].C] = unplaced, unplaced, unplaced
+		r.history.PutRows(group...)
+		return r.history.Err()
+	})
+	// What is about to replace the only copy must have all that the log promises.
+	for version := 0; version < len(changes) && err == nil; version++ {
+		var e backend.Entry
+		if e, err = r.source.Entry(version); err == nil && changes[version] != [2]int64{e.Added, e.Deleted} {
+			err = catalog.ErrInconsistent
+		}
+	}
+	return err
+}
+
+func (r *rewrite) choose(ctx context.Context, opts Options) (err error) {
+	if r.plan, err = planOf(r.source); err != nil || opts.Layout == SameLayout && opts.Snapshot == nil {
+		return err
+	}
+	if opts.Layout == SameLayout && r.plan[0].snapshot > 0 {
+		opts.Layout = Bidirectional
+	}
+	starts := chainStarts(r.plan)
+	if opts.Snapshot != nil {
+		if starts, err = r.simulate(ctx, opts.Snapshot); err != nil {
+			return err
+		}
+	}
+	r.plan = arrange(starts, opts.Layout, r.source.Len())
+	return nil
+}
+
+func (r *rewrite) triplesAt(version int) (rows.Stream, error) {
+	triples, _, err := r.session.Open(backend.Query{Kind: backend.At, Keys: rows.All(rows.SPO), To: version}, 0)
+	return triples, err
+}
+
+// writeBase writes the first snapshot, and gives every term its new ID.
+func (r *rewrite) writeBase(ctx context.Context) error {
+	base := r.plan[0].snapshot
+	triples, err := r.triplesAt(base)
+	if err != nil {
+		return err
+	}
+	layout, err := r.to.Base(ctx, base, r.session, r.source.LastID(), triples)
+	if err != nil {
+		return err
+	}
+	const parts = 2
+	err = parallel.Do(parts, true, func(i int) error {
+		return r.findInBase(ctx, layout, i*len(r.ids)/parts, (i+1)*len(r.ids)/parts)
+	})
+	for old := 0; old < len(r.ids) && err == nil; old++ {
+		if r.ids[old] == unplaced {
+			var term []byte
+			if term, err = r.session.Stored(uint32(old)); err == nil {
+				r.ids[old], err = r.to.AddTerm(term)
+			}
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return r.to.EndTerms(ctx)
+}
+
+// findInBase gives new IDs to those of the source's terms [from, to) that the base has.
+func (r *rewrite) findInBase(ctx context.Context, layout *hdtfile.Layout, from, to int) error {
+	source, err := r.source.NewSession()
+	if err != nil {
+		return err
+	}
+	var base snapshot.Terms
+	base.Reset(layout)
+	for old := from; old < to; old++ {
+		if r.ids[old] != unplaced {
+			continue
+		}
+		term, err := source.Stored(uint32(old))
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		id, err := base.Find(term)
+		if err != nil {
+			return err
+		}
+		r.ids[old] = cmp.Or(id, unplaced)
+	}
+	return nil
+}
+
+func (r *rewrite) translate(k rows.Key) rows.Key {
+	id := func(old uint32) uint32 {
+		if int64(old) >= int64(len(r.ids)) {
+			return 0 // damage, which decoding the term reports
+		}
+		return r.ids[old]
+	}
+	return rows.Key{A: id(k.A), B: id(k.B), C: id(k.C)}
+}
+
+// sortEvents adds the events of all chains. The first field of each row is its
+// event, with the version at which its chain starts added to the step; so the
+// chains sort one after another, each by step. The triple is in the other fields.
+func (r *rewrite) sortEvents(ctx context.Context, sorter *spill.Sorter) error {
+	var events []rows.Row
+	return rows.EachGroup(ctx, r.history.Reader(), func(group []rows.Row) error {
+		key := r.translate(group[0].Key)
+		events = events[:0]
+		for i, flip := range group {
+			version, present := int(flip.Mark), i%2 == 0
+			if version == 0 {
+				continue
+			}
+			s := r.plan[sort.Search(len(r.plan), func(i int) bool { return r.plan[i].first >= version })-1]
+			inSnapshot := sort.Search(len(group), func(i int) bool { return int(group[i].Mark) > s.snapshot })%2 == 1
+			if version <= s.snapshot {
+				version, present = s.first+s.snapshot-version+1, !present
+			}
+			events = append(events, rows.Row{Key: rows.Key{A: uint32(delta.NewEvent(uint32(version), inSnapshot, present)), B: key.A, C: key.B}, Mark: key.C})
+		}
+		return sorter.Add(events)
+	})
+}
+
+func (r *rewrite) writeSpans(ctx context.Context) error {
+	sorter := r.space.Sorter()
+	defer sorter.Free()
+	if err := r.sortEvents(ctx, sorter); err != nil {
+		return err
+	}
+	r.history.Free()
+	sorted, err := sorter.Sorted()
+	events := rows.Queue{Source: sorted}
+	for i := 0; i < len(r.plan) && err == nil; i++ {
+		last := r.source.Len() - 1
+		if i+1 < len(r.plan) {
+			last = r.plan[i+1].first
+		}
+		if i > 0 {
+			err = r.writeSnapshot(ctx, r.plan[i].snapshot)
+		}
+		if err == nil {
+			err = r.writeChain(ctx, &events, true, r.plan[i].first, r.plan[i].snapshot)
+		}
+		if err == nil {
+			err = r.writeChain(ctx, &events, false, r.plan[i].snapshot, last)
+		}
+	}
+	return err
+}
+
+func (r *rewrite) writeSnapshot(ctx context.Context, version int) error {
+	source, err := r.triplesAt(version)
+	if err != nil {
+		return err
+	}
+	triples := r.space.Buffer()
+	defer triples.Free()
+	err = rows.EachRow(ctx, source, func(t rows.Row) error {
+		triples.PutRows(rows.Row{Key: r.translate(t.Key), Mark: rows.Plus})
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return r.to.Snapshot(ctx, version, func(order rows.Order, use func(rows.Stream) error) error {
+		return r.space.Sorted(ctx, triples.Reader(), order.Arrange, use)
+	})
+}
+
+// writeChain loads the events that sort in (start, end].
+func (r *rewrite) writeChain(ctx context.Context, events *rows.Queue, reverse bool, start, end int) error {
+	chain := r.space.Buffer()
+	defer chain.Free()
+	err := events.Through(ctx, uint32(delta.NewEvent(uint32(end), true, true)), func(row rows.Row) {
+		e := delta.Event(row.A)
+		e = delta.NewEvent(e.Step()-uint32(start), e.Kind() == delta.Deletion, e.Present())
+		chain.PutRows(rows.Row{Key: rows.Key{A: row.B, B: row.C, C: row.Mark}, Mark: uint32(e)})
+	})
+	if err != nil {
+		return err
+	}
+	return r.to.Chain(ctx, reverse, uint32(end-start), chain)
+}
+
+func (r *rewrite) writeLog(w *commit.Writer) error {
+	snapshots := r.plan
+	for version := range r.source.Len() {
+		tags, err := r.source.Tags(version)
+		e, failed := r.source.Entry(version)
+		if e.Snapshot = len(snapshots) > 0 && snapshots[0].snapshot == version; e.Snapshot {
+			snapshots = snapshots[1:]
+		}
+		r.to.Log(version, e)
+		for _, name := range tags {
+			err = errors.Join(err, w.SetTag(name, version))
+		}
+		if err := errors.Join(err, failed); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,151 @@
+package scan
+
+import (
+	"errors"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+)
+
+// session implements backend.Session.
+type session struct {
+	dictionary.Reader
+	reader  *Reader
+	version versionScan
+	history historyScan
+	scanner delta.Scanner
+	merge   rows.Merge
+}
+
+// BothKinds is the two sides of a chain.
+var BothKinds = [...]delta.Kind{delta.Addition, delta.Deletion}
+
+// Version returns where a version that exists is stored.
+func (r *Reader) Version(number int) (Version, error) {
+	s, err := r.spanAt(number)
+	if err != nil {
+		return Version{}, err
+	}
+	index, err := s.index()
+	chain, step := s.At(number)
+	return Version{r.Tx, index, chain, step}, err
+}
+
+// eachChain passes use the chains between two versions, with the steps at which
+// a walk from the one to the other enters and leaves each.
+func (r *Reader) eachChain(from, to int, use func(c *delta.Chain, enter, leave uint32) error) error {
+	low, high := min(from, to), max(from, to)
+	return r.eachSpan(low, high, func(s *openSpan) error {
+		at := s.Snapshot.Version
+		back := func(v int) uint32 { return uint32(at - min(max(v, s.First()), at)) }
+		on := func(v int) uint32 { return uint32(max(min(v, s.Last()), at) - at) }
+		if err := use(&s.Reverse, back(from), back(to)); err != nil {
+			return err
+		}
+		return use(&s.Forward, on(from), on(to))
+	})
+}
+
+// Open implements backend.Session.
+func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error) {
+	switch q.Kind {
+	case backend.At:
+		at, err := s.reader.Version(q.To)
+		if err != nil {
+			return nil, 0, err
+		}
+		s.version.reset(at, q.Keys)
+		skip, err := s.version.start(offset)
+		return &s.version, skip, err
+	case backend.Diff:
+		// All chains share their IDs, so a change that was reverted anywhere
+		// between the two versions sums to nothing.
+		s.scanner.Reset(s.reader.Tx)
+		s.merge.Reset(true)
+		return &s.merge, offset, s.reader.eachChain(q.From, q.To, func(c *delta.Chain, enter, leave uint32) error {
+			for _, kind := range BothKinds {
+				if err := AddAll(&s.merge, s.scanner.Changes(c, kind, q.Keys, enter, leave)); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	default:
+		skip, err := s.history.start(s.reader, q.Keys, offset)
+		return &s.history, skip, err
+	}
+}
+
+// Bound implements backend.Session.
+func (s *session) Bound(q backend.Query) (n int64, exact bool, err error) {
+	switch r := s.reader; q.Kind {
+	case backend.At:
+		n, err = s.countAt(q.To, q.Keys)
+		return n, true, err
+	case backend.Diff:
+		n, err = s.changed(q)
+		return n, n == 0, err
+	default:
+		if n, err = s.countAt(r.Head.Base.Version, q.Keys); err != nil {
+			return 0, false, err
+		}
+		q.From, q.To = 0, r.Len()-1
+		more, err := s.changed(q)
+		return n + more, more == 0, err
+	}
+}
+
+func (s *session) countAt(number int, keys rows.Range) (int64, error) {
+	at, err := s.reader.Version(number)
+	if err != nil {
+		return 0, err
+	}
+	s.version.reset(at, keys)
+	return s.version.total()
+}
+
+// changed bounds the number of triples that a query finds in the chains.
+func (s *session) changed(q backend.Query) (total int64, err error) {
+	s.scanner.Reset(s.reader.Tx)
+	err = s.reader.eachChain(q.From, q.To, func(c *delta.Chain, enter, leave uint32) error {
+		for _, kind := range BothKinds {
+			// What a forward chain deletes was counted where it came in.
+			if q.Kind == backend.Across && kind == delta.Deletion && enter <= leave {
+				continue
+			}
+			n, err := s.scanner.Bound(c, kind, q.Keys, enter, leave)
+			if total += n; err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return total, err
+}
+
+// FromBase gives a version as the base snapshot plus all changes between the two.
+func (r *Reader) FromBase(number int) runfile.Source {
+	return func(order rows.Order, use func(rows.Stream) error) error {
+		base, err := r.Version(r.Head.Base.Version)
+		if err != nil {
+			return err
+		}
+		triples, err := base.Sorted(order)
+		if err != nil {
+			return err
+		}
+		changes, _, err := (&session{reader: r}).Open(backend.Query{Kind: backend.Diff, Keys: rows.All(order), From: r.Head.Base.Version, To: number}, 0)
+		if err != nil {
+			return err
+		}
+		var m rows.Merge
+		m.Reset(true)
+		if err := errors.Join(m.Add(triples), m.Add(changes)); err != nil {
+			return err
+		}
+		return use(&m)
+	}
+}

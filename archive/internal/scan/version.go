@@ -1,0 +1,133 @@
+package scan
+
+import (
+	"iter"
+
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/pager"
+)
+
+// Version is a snapshot and a step of one of its chains.
+type Version struct {
+	Tx    *pager.Tx
+	Index *runfile.File
+	Chain *delta.Chain
+	Step  uint32
+}
+
+// versionScan streams a version: first the triples of the snapshot that are not
+// deleted, then the additions. Each part is in key order, and neither depends on
+// how the chain is cut into segments, so later commits keep the order.
+type versionScan struct {
+	Version
+	keys      rows.Range
+	additions bool // the part that merge is in
+	scanner   delta.Scanner
+	snapshot  runfile.Cursor
+	merge     rows.Merge
+	sum       rows.Sum
+}
+
+// AddAll adds streams to a merge.
+func AddAll(m *rows.Merge, streams iter.Seq[rows.Stream]) error {
+	for s := range streams {
+		if err := m.Add(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (v *versionScan) reset(at Version, keys rows.Range) {
+	v.Version, v.keys = at, keys
+	v.snapshot.Reset(&at.Index.Lists[keys.Order])
+}
+
+// count counts one part, from positions.
+func (v *versionScan) count(part delta.Kind) (int64, error) {
+	v.scanner.Reset(v.Tx)
+	if v.sum.Reset(); part == delta.Deletion {
+		v.sum.Add(&v.snapshot)
+	}
+	for list := range v.scanner.Positions(v.Chain, part, v.keys.Order, v.Step) {
+		v.sum.Add(list)
+	}
+	return v.sum.Count(v.keys)
+}
+
+func (v *versionScan) total() (int64, error) {
+	kept, err := v.count(delta.Deletion)
+	if err != nil {
+		return 0, err
+	}
+	added, err := v.count(delta.Addition)
+	return kept + added, err
+}
+
+// start goes to shortly before an offset, and returns how far before.
+func (v *versionScan) start(offset int64) (skip int64, err error) {
+	if offset <= rows.RunLen {
+		return offset, v.enter(v.keys, delta.Deletion)
+	}
+	keys := v.keys
+	for _, part := range [...]delta.Kind{delta.Deletion, delta.Addition} {
+		n, err := v.count(part)
+		if err != nil {
+			return 0, err
+		}
+		if offset < n {
+			if keys.From, skip, err = v.sum.Locate(offset); err != nil {
+				return 0, err
+			}
+			return skip, v.enter(keys, part)
+		}
+		offset -= n
+	}
+	v.additions = true
+	v.merge.Reset(true)
+	return 0, nil
+}
+
+// enter makes merge stream the given parts, together and in key order.
+func (v *versionScan) enter(keys rows.Range, parts ...delta.Kind) error {
+	v.scanner.Reset(v.Tx)
+	v.merge.Reset(true)
+	for _, part := range parts {
+		if v.additions = part == delta.Addition; !v.additions {
+			if _, err := v.snapshot.Select(keys); err != nil {
+				return err
+			}
+			if err := v.merge.Add(&v.snapshot); err != nil {
+				return err
+			}
+			if v.merge.Empty() {
+				continue // only triples of the snapshot can be deleted
+			}
+		}
+		if err := AddAll(&v.merge, v.scanner.Changes(v.Chain, part, keys, 0, v.Step)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Next implements rows.Stream.
+func (v *versionScan) Next() ([]rows.Row, error) {
+	batch, err := v.merge.Next()
+	if len(batch) > 0 || err != nil || v.additions {
+		return batch, err
+	}
+	if err := v.enter(v.keys, delta.Addition); err != nil {
+		return nil, err
+	}
+	return v.merge.Next()
+}
+
+// Sorted streams the whole version in one order, marked rows.Plus.
+func (at Version) Sorted(order rows.Order) (rows.Stream, error) {
+	v := new(versionScan)
+	v.reset(at, rows.All(order))
+	return v, v.enter(v.keys, delta.Deletion, delta.Addition)
+}

@@ -1,0 +1,95 @@
+// Package snapshot is one version kept whole: a standard HDT file, and an index
+// with the same triples in the archive's IDs, in all three orders.
+//
+// Queries read the index. The HDT file is what other tools open and what the
+// index is rebuilt from. The one that an archive starts with is also the first
+// part of its dictionary: see Terms.
+package snapshot
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Files names the two files of a snapshot.
+type Files struct {
+	FS         vfs.FS
+	HDT, Index string
+}
+
+// In names the files of a version's snapshot in a generation of a folder.
+func In(f folder.Folder, generation uint64, version int) Files {
+	hdt, index := reserved.Snapshot(generation, version)
+	return Files{f.FS, f.Path(hdt), f.Path(index)}
+}
+
+// OpenIndex maps the index, which must be the one with an identity.
+func (f Files) OpenIndex(identity uint64) (*runfile.File, error) {
+	index, err := runfile.Map(f.FS, f.Index)
+	if err != nil {
+		return nil, errs.Missing(f.Index, err)
+	}
+	if n := index.Lists[rows.SPO].Len; index.Identity != identity || index.Lists[rows.POS].Len != n || index.Lists[rows.OSP].Len != n {
+		return nil, errors.Join(index.Corrupt(index.Size(), "this is not the index that the archive wrote"), index.Close())
+	}
+	return index, nil
+}
+
+// OpenHDT maps the HDT file. With an index, its blocks are checked as they are read.
+func (f Files) OpenHDT(index *runfile.File) (layout *hdtfile.Layout, err error) {
+	region, err := sealed.Map(f.FS, f.HDT)
+	if err != nil {
+		return nil, errs.Missing(f.HDT, err)
+	}
+	if index != nil {
+		err = index.Guard(region)
+	}
+	if err == nil {
+		layout, err = hdtfile.Parse(region)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		err = errs.Corrupt(f.HDT, err.Error())
+	}
+	if err != nil {
+		return nil, errors.Join(err, region.Close())
+	}
+	return layout, nil
+}
+
+// WriteIndex writes and syncs the index of the HDT file, and returns its
+// identity. A nil source stands for the file's own triples in the IDs of Terms.
+func (f Files) WriteIndex(ctx context.Context, space *spill.Space, source runfile.Source) (identity uint64, err error) {
+	layout, err := f.OpenHDT(nil)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, layout.Region.Close()) }()
+	if err := layout.CheckCRCs(); err != nil {
+		return 0, err
+	}
+	if source == nil {
+		translate, err := Translation(layout)
+		if err != nil {
+			return 0, err
+		}
+		source = func(order rows.Order, use func(rows.Stream) error) error {
+			return space.Sorted(ctx, layout.Triples(), func(k rows.Key) rows.Key { return order.Arrange(translate(k)) }, use)
+		}
+	}
+	err = vfs.WriteSynced(f.FS, f.Index, func(w io.Writer) (err error) {
+		identity, err = runfile.Write(ctx, w, space, layout.Region, source)
+		return err
+	})
+	return identity, err
+}

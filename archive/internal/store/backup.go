@@ -1,0 +1,109 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
+	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Backup copies this state to a path that is not in use. The manifest goes last,
+// so a copy that was interrupted does not open.
+func (r *Reader) Backup(ctx context.Context, path string) (err error) {
+	b := backup{Reader: r, to: folder.At(r.Generation.Folder.FS, path)}
+	if err := folder.CheckUnused(b.to.FS, path); err != nil {
+		return err
+	}
+	// A copy that is silently short could take the place of a good one.
+	if err := r.Complete(); err != nil {
+		return err
+	}
+	if err := verify.Blocks(r.Reader); err != nil {
+		return err
+	}
+	if b.made, err = b.to.Make(); err != nil {
+		return err
+	}
+	lock, err := b.to.Lock()
+	if err != nil {
+		return err
+	}
+	if names, err := b.to.FS.List(b.to.Dir); err != nil || len(names) > 1 {
+		return errors.Join(fmt.Errorf("%s: %w: another program has just filled it", path, fs.ErrExist), err, lock.Close())
+	}
+	b.made = append(b.made, b.to.Path(reserved.Lock), b.to.Path(reserved.NewManifest), b.to.Path(reserved.Manifest))
+	err = vfs.Catching(func() error { return b.copy(ctx) })
+	if err = errors.Join(err, lock.Close()); err != nil {
+		for _, made := range slices.Backward(b.made) {
+			_ = b.to.FS.Remove(made) // the first error is the one to report
+		}
+	}
+	return err
+}
+
+type backup struct {
+	*Reader
+	to   folder.Folder
+	made []string
+}
+
+func (b *backup) copy(ctx context.Context) error {
+	spans, err := b.Spans()
+	if err != nil {
+		return err
+	}
+	number := b.Generation.Number
+	err = b.write(ctx, b.to.Trees(number), func(w io.Writer) error {
+		_, err := b.Tx.WriteTo(w)
+		return err
+	})
+	for i := 0; i < len(spans) && err == nil; i++ {
+		err = b.snapshot(ctx, spans[i].Snapshot)
+	}
+	var m folder.Manifest
+	if err == nil {
+		m, err = b.Generation.Folder.ReadManifest() // it is raised before anything of a newer format is stored
+	}
+	if m.Number = number; err == nil {
+		err = b.to.PrepareManifest(m)
+	}
+	if err != nil {
+		return err
+	}
+	return b.to.SwitchManifest()
+}
+
+func (b *backup) snapshot(ctx context.Context, ref catalog.SnapshotRef) error {
+	from, to := b.Generation.Files(ref.Version), snapshot.In(b.to, b.Generation.Number, ref.Version)
+	index, err := from.OpenIndex(ref.Identity)
+	if err != nil {
+		return err
+	}
+	defer index.Close()
+	if err := index.Verify(ctx); err != nil {
+		return err
+	}
+	layout, err := from.OpenHDT(index)
+	if err != nil {
+		return err
+	}
+	defer layout.Region.Close()
+	if err := b.write(ctx, to.HDT, layout.Region.CopyTo); err != nil {
+		return err
+	}
+	return b.write(ctx, to.Index, index.Whole.CopyTo)
+}
+
+func (b *backup) write(ctx context.Context, path string, content func(io.Writer) error) error {
+	b.made = append(b.made, path)
+	return vfs.WriteSynced(b.to.FS, path, func(w io.Writer) error { return content(vfs.Cancellable(ctx, w)) })
+}

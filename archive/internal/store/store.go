@@ -1,0 +1,258 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
+	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/pager"
+)
+
+// Options says how to open a store.
+type Options struct {
+	FS            vfs.FS
+	Write, Create bool
+	AmongFiles    bool
+	Memory        int64
+}
+
+// Store is an open folder. It is safe for concurrent use.
+type Store struct {
+	folder.Folder
+	memory  int64
+	created []string // by Open, outermost first, if it made the archive
+
+	mu      sync.Mutex
+	current *generation.Generation // nil once closed
+	lock    vfs.File               // nil for a reader
+	writing bool
+
+	compacted bool  // views may have kept files of an older generation
+	undecided error // why it is not known which generation is durable
+}
+
+// Open opens the archive in a folder. Unless it creates one, it changes nothing
+// in a folder that holds none.
+func Open(dir string, opts Options) (*Store, error) {
+	s := &Store{Folder: folder.At(opts.FS, dir), memory: opts.Memory}
+	if s.AmongFiles = opts.AmongFiles; dir == "" {
+		return nil, fmt.Errorf("the empty path: %w", folder.ErrNotExist)
+	}
+	if err := s.open(opts); err != nil {
+		if s.lock != nil {
+			err = errors.Join(err, s.lock.Close())
+		}
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Store) open(opts Options) (err error) {
+	defer vfs.Catch(vfs.Arm(), &err)
+	if !opts.Write && !opts.Create {
+		return s.follow()
+	}
+	if _, err = s.ReadManifest(); errors.Is(err, folder.ErrNotExist) && opts.Create {
+		s.created, err = s.Make()
+	}
+	if err != nil {
+		return err
+	}
+	if s.lock, err = s.Lock(); err != nil {
+		return err
+	}
+	if _, err = s.ReadManifest(); errors.Is(err, folder.ErrNotExist) && opts.Create {
+		err = s.create()
+	} else {
+		s.created = nil
+	}
+	// The last writer may have been killed between a rename and its sync.
+	if err == nil {
+		err = s.Sync()
+	}
+	if err == nil {
+		err = s.follow()
+	}
+	if err == nil {
+		s.tidy()
+	}
+	return err
+}
+
+func (s *Store) create() error {
+	trees := s.Trees(folder.FirstGeneration)
+	if err := vfs.RemoveIfThere(s.FS, trees); err != nil {
+		return err
+	}
+	if err := s.Sync(); err != nil {
+		return err
+	}
+	if err := s.PrepareManifest(folder.Manifest{Format: folder.Format, Number: folder.FirstGeneration}); err != nil {
+		return err
+	}
+	db, err := pager.Open(trees, pager.Options{Create: true, FS: s.FS})
+	if err == nil {
+		err = db.Close()
+	}
+	if err != nil {
+		return err
+	}
+	s.created = append(s.created, s.Path(reserved.Lock), s.Path(reserved.NewManifest), trees)
+	return s.SwitchManifest()
+}
+
+// follow makes current the files that the manifest names now. They are others
+// after a compaction, and when the folder has been replaced.
+func (s *Store) follow() error {
+	m, err := s.ReadManifest()
+	if g := s.current; err == nil && g != nil && g.Number == m.Number {
+		if replaced, err := g.Replaced(); !replaced {
+			return err
+		}
+	}
+	for err == nil {
+		var g *generation.Generation
+		if g, err = generation.Open(s.Folder, m, pager.Options{Write: s.lock != nil}); err == nil {
+			return s.replace(g)
+		}
+		// A compaction may have removed it since the manifest was read.
+		if now, again := s.ReadManifest(); again == nil && now.Number != m.Number {
+			m, err = now, nil
+		}
+	}
+	return err
+}
+
+func (s *Store) replace(g *generation.Generation) error {
+	old := s.current
+	if s.current = g; old != nil {
+		return old.Close()
+	}
+	return nil
+}
+
+// Reader returns the newest committed state.
+func (s *Store) Reader() (r *Reader, err error) {
+	defer vfs.Catch(vfs.Arm(), &err)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for s.current != nil {
+		g := s.current
+		if s.lock != nil {
+			if err := g.CheckInPlace(); err != nil {
+				return nil, err
+			}
+			return newReader(g)
+		}
+		r, err = newReader(g)
+		// With the reader's pin in place, no writer removes these files. It
+		// remains to see that they had not been superseded already.
+		stale := s.follow()
+		if stale == nil && s.current == g {
+			return r, err
+		}
+		if r != nil {
+			stale = errors.Join(stale, r.Close())
+		}
+		if stale != nil {
+			return nil, stale
+		}
+	}
+	return nil, errs.ErrClosed
+}
+
+// Writer starts the write transaction. End it with Commit or Close.
+func (s *Store) Writer() (*commit.Writer, error) {
+	g, err := s.claim()
+	if err != nil {
+		return nil, err
+	}
+	return commit.Begin(g, s.memory, s.release)
+}
+
+// claim makes the caller the one who writes, until release, if nothing is in doubt.
+func (s *Store) claim() (*generation.Generation, error) {
+	g, err := s.take()
+	if err != nil {
+		return nil, err
+	}
+	if err := checkWritable(g); err != nil {
+		return nil, errors.Join(err, s.release(false))
+	}
+	return g, nil
+}
+
+func (s *Store) take() (*generation.Generation, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case s.current == nil:
+		return nil, errs.ErrClosed
+	case s.lock == nil:
+		return nil, fmt.Errorf("%s is %w", s.Dir, errs.ErrReadOnly)
+	case s.undecided != nil:
+		return nil, s.undecided
+	case s.writing:
+		return nil, fmt.Errorf("%s is %w", s.Dir, errs.ErrLocked)
+	}
+	s.writing = true
+	return s.current, nil
+}
+
+// release ends a claim. If the store was closed meanwhile, it frees the lock.
+func (s *Store) release(tidy bool) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.writing = false; s.current == nil {
+		return s.lock.Close()
+	}
+	if tidy {
+		s.tidy()
+	}
+	return nil
+}
+
+// Close closes the store. Readers, and a Writer, stay usable until they end.
+func (s *Store) Close() error { return s.close(false) }
+
+// Abandon is Close, but also removes an archive that Open created, if nothing
+// has been committed to it.
+func (s *Store) Abandon() error { return s.close(true) }
+
+func (s *Store) close(abandon bool) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	g := s.current
+	if g == nil {
+		return nil
+	}
+	if s.lock == nil || s.writing {
+		return s.replace(nil)
+	}
+	if s.compacted {
+		s.tidy()
+	}
+	if r, err := newReader(g); err == nil {
+		abandon = r.Close() == nil && abandon && r.Head.Versions == 0 && checkWritable(g) == nil
+		if g.Written {
+			_ = g.DB.Trim() // everything is committed; at worst the file stays larger
+		}
+	} else {
+		abandon = false
+	}
+	err := s.replace(nil)
+	// Undoing creation step by step passes only through states that it had.
+	if abandon && s.created != nil && s.FS.Rename(s.Path(reserved.Manifest), s.Path(reserved.NewManifest)) == nil {
+		for _, path := range slices.Backward(s.created) {
+			_ = s.FS.Remove(path) // an empty folder that stays does no harm
+		}
+	}
+	return errors.Join(err, s.lock.Close())
+}

@@ -1,0 +1,117 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs"
+)
+
+// Repair writes again the snapshot files that are missing or damaged, and returns
+// their paths. The base's index comes from its HDT file, and both files of any
+// other snapshot from the base and the chains. Files are written to the same
+// bytes as before, which the identity in the catalog proves.
+func Repair(ctx context.Context, reader *scan.Reader, space *spill.Space) (rebuilt []string, err error) {
+	r := repair{Reader: reader, space: space}
+	err = vfs.Catching(func() error { return r.all(ctx) })
+	return r.rebuilt, err
+}
+
+type repair struct {
+	*scan.Reader
+	space   *spill.Space
+	rebuilt []string
+}
+
+func (r *repair) all(ctx context.Context) error {
+	spans, err := r.Spans()
+	if err != nil || len(spans) == 0 {
+		return err
+	}
+	err = r.snapshot(ctx, r.Head.Base, nil)
+	for i := 0; i < len(spans) && err == nil; i++ {
+		if ref := spans[i].Snapshot; ref != r.Head.Base {
+			err = r.snapshot(ctx, ref, r.FromBase(ref.Version))
+		}
+	}
+	return err
+}
+
+// check returns the damage, if any, of the index, and else that of the HDT file.
+func (r *repair) check(ctx context.Context, ref catalog.SnapshotRef) (indexErr, hdtErr error) {
+	files := r.Generation.Files(ref.Version)
+	index, err := files.OpenIndex(ref.Identity)
+	if err != nil {
+		return err, nil
+	}
+	defer index.Close()
+	if err := index.Verify(ctx); err != nil {
+		return err, nil
+	}
+	layout, err := files.OpenHDT(index)
+	if err != nil {
+		return nil, err
+	}
+	defer layout.Region.Close()
+	return nil, layout.Region.Verify(ctx)
+}
+
+// snapshot mends one snapshot. The source is nil for the base.
+func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source runfile.Source) error {
+	indexErr, hdtErr := r.check(ctx, ref)
+	if damage := errors.Join(indexErr, hdtErr); !errors.Is(damage, errs.ErrCorrupt) {
+		return damage
+	}
+	if source == nil && hdtErr != nil {
+		return fmt.Errorf("%w; it has the only copy of some terms, so restore it from a backup", hdtErr)
+	}
+	folder, files := r.Generation.Folder, r.Generation.Files(ref.Version)
+	fresh := files
+	if fresh.Index = folder.Path(reserved.TempPrefix + "repair.idx"); source != nil {
+		var terms dictionary.Reader
+		if err := terms.Open(r.Generation, r.Tx, &r.Head); err != nil {
+			return err
+		}
+		fresh.HDT = folder.Path(reserved.TempPrefix + "repair.hdt")
+		write := func(triples rows.Stream) error { return fresh.WriteHDT(ctx, r.space, &terms, r.LastID(), triples) }
+		if err := source(rows.SPO, write); err != nil {
+			return err
+		}
+	}
+	if identity, err := fresh.WriteIndex(ctx, r.space, source); err != nil {
+		return err
+	} else if identity != ref.Identity {
+		return errs.CorruptAt(files.HDT, 0, "it is not the file that the archive wrote, so restore it from a backup")
+	}
+	defer r.Generation.Forget()
+	if indexErr != nil {
+		if err := r.install(fresh.Index, files.Index); err != nil {
+			return err
+		}
+		if _, hdtErr = r.check(ctx, ref); source == nil {
+			return hdtErr
+		}
+	}
+	if hdtErr != nil {
+		return r.install(fresh.HDT, files.HDT)
+	}
+	return nil
+}
+
+func (r *repair) install(from, to string) error {
+	folder := r.Generation.Folder
+	if err := folder.FS.Rename(from, to); err != nil {
+		return err
+	}
+	r.rebuilt = append(r.rebuilt, to)
+	return folder.Sync()
+}

@@ -1,0 +1,69 @@
+package verify
+
+import (
+	"context"
+	"errors"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+)
+
+// snapshot checks both files of a snapshot, mapped anew, and returns the open
+// index and the digest of its triples.
+func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index *runfile.File, triples rows.Digest, err error) {
+	files := v.Generation.Files(ref.Version)
+	if index, err = files.OpenIndex(ref.Identity); err != nil {
+		return nil, triples, err
+	}
+	if triples, err = verifyIndex(ctx, index); err == nil {
+		var layout *hdtfile.Layout
+		if layout, err = files.OpenHDT(index); err == nil {
+			err = errors.Join(v.hdt(ctx, layout, triples), layout.Region.Close())
+		}
+	}
+	if err != nil {
+		return nil, triples, errors.Join(err, index.Close())
+	}
+	return index, triples, nil
+}
+
+func verifyIndex(ctx context.Context, index *runfile.File) (triples rows.Digest, err error) {
+	if err := index.Verify(ctx); err != nil {
+		return triples, err
+	}
+	for order := range rows.Order(rows.Orders) {
+		digest, err := index.Lists[order].Verify(ctx, order)
+		if err != nil {
+			return triples, err
+		}
+		if order > rows.SPO && digest != triples {
+			return triples, index.Corrupt(0, "its "+order.String()+" order does not hold the triples that its SPO order does")
+		}
+		triples = digest
+	}
+	return triples, nil
+}
+
+func (v *verifier) hdt(ctx context.Context, layout *hdtfile.Layout, want rows.Digest) error {
+	if err := layout.Region.Verify(ctx); err != nil {
+		return err
+	}
+	if err := layout.CheckCRCs(); err != nil {
+		return err
+	}
+	translate, err := v.terms.Translation(ctx, layout)
+	if err != nil {
+		return err
+	}
+	var got rows.Digest
+	err = rows.EachRow(ctx, layout.Triples(), func(r rows.Row) error {
+		got.Add(translate(r.Key), 0)
+		return nil
+	})
+	if err == nil && got != want {
+		err = layout.Region.Corrupt(layout.Z.Offset(), "it does not hold the triples that its index does")
+	}
+	return err
+}

@@ -1,0 +1,197 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/pager"
+)
+
+// All is Content, and also checks that every page is accounted for.
+func All(ctx context.Context, r *scan.Reader) error {
+	return r.Tx.Verify(func(claim func(pager.Ref) error) error { return Content(ctx, r, claim) })
+}
+
+// Content checks the trees, whose blocks it passes to claim, and the history.
+func Content(ctx context.Context, r *scan.Reader, claim func(pager.Ref) error) error {
+	return parallel.Do(2, true, func(i int) (err error) {
+		v := &verifier{Reader: r}
+		if v.all, err = r.Spans(); err != nil {
+			return err
+		}
+		if err := v.terms.Open(r.Generation, r.Tx, &r.Head); err != nil {
+			return err
+		}
+		if i == 0 {
+			return v.trees(ctx, claim)
+		}
+		return v.history(ctx)
+	})
+}
+
+// Blocks checks that every block is the one that its tree expects.
+func Blocks(r *scan.Reader) error {
+	return r.Tx.Verify(func(claim func(pager.Ref) error) error {
+		spans, err := r.Spans()
+		for i := 0; i < len(spans) && err == nil; i++ {
+			err = cmp.Or(spans[i].Reverse.Blocks(r.Tx, claim), spans[i].Forward.Blocks(r.Tx, claim))
+		}
+		return cmp.Or(err, r.Blocks(claim), r.Head.Dictionary.Blocks(r.Tx, claim))
+	})
+}
+
+func (v *verifier) history(ctx context.Context) error {
+	if err := v.Verify(); err != nil {
+		return err
+	}
+	v.added, v.deleted = make([]int64, v.Len()), make([]int64, v.Len())
+	for i, s := range v.all {
+		if err := v.span(ctx, i, s); err != nil {
+			return err
+		}
+	}
+	return v.log()
+}
+
+type verifier struct {
+	*scan.Reader
+	all   []*catalog.Span
+	terms dictionary.Reader
+	// What the chains say: the changes that lead to each version, and the
+	// triples of the last version checked.
+	added, deleted []int64
+	triples        rows.Digest
+}
+
+func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error {
+	if err := v.Blocks(claim); err != nil {
+		return err
+	}
+	for _, s := range v.all {
+		if err := s.Reverse.Verify(ctx, v.Tx, claim); err != nil {
+			return err
+		}
+		if err := s.Forward.Verify(ctx, v.Tx, claim); err != nil {
+			return err
+		}
+	}
+	return v.Head.Dictionary.Verify(ctx, v.Tx, claim, func(id uint32, term []byte) error {
+		found, err := v.terms.Find(term)
+		if err == nil && (found != id || !stage.ValidStored(term)) {
+			err = v.Corrupt(fmt.Sprintf("term %d is not valid, or is in the dictionary twice", id))
+		}
+		return err
+	})
+}
+
+// span checks a snapshot, its chains, and that it follows on from the span before.
+func (v *verifier) span(ctx context.Context, i int, s *catalog.Span) (err error) {
+	index, triples, err := v.snapshot(ctx, s.Snapshot)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, index.Close()) }()
+	first, _, err := v.chain(ctx, s, &s.Reverse, index, triples)
+	if err != nil {
+		return err
+	}
+	if i == 0 {
+		v.added[0] = first.Count
+	} else if first != v.triples {
+		return index.Corrupt(0, fmt.Sprintf("the snapshot does not agree with the changes that lead to version %d", s.First()))
+	}
+	var growth catalog.Growth
+	v.triples, growth, err = v.chain(ctx, s, &s.Forward, index, triples)
+	if g := s.Growth; err == nil && (g.Added != growth.Added || g.Deleted != growth.Deleted || g.Entries != growth.Entries) {
+		err = v.Corrupt("a chain has the wrong counts of additions and deletions")
+	}
+	return err
+}
+
+// chain replays every entry against the snapshot, and returns the triples at its end.
+func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chain, index *runfile.File, triples rows.Digest) (rows.Digest, catalog.Growth, error) {
+	var (
+		scanner  delta.Scanner
+		events   rows.Merge
+		snapshot runfile.Cursor
+		growth   catalog.Growth
+	)
+	scanner.Reset(v.Tx)
+	snapshot.Reset(&index.Lists[rows.SPO])
+	for _, kind := range scan.BothKinds {
+		if err := scan.AddAll(&events, scanner.Events(chain, kind, rows.All(rows.SPO))); err != nil {
+			return triples, growth, err
+		}
+	}
+	err := rows.EachGroup(ctx, &events, func(group []rows.Row) error {
+		key := group[0].Key
+		inSnapshot, err := snapshot.Contains(key)
+		if err != nil {
+			return err
+		}
+		present := inSnapshot
+		for _, r := range group {
+			e := delta.Event(r.Mark)
+			if present = !present; e != delta.NewEvent(e.Step(), inSnapshot, present) || !v.named(key) {
+				return v.Corrupt(fmt.Sprintf("the chain of snapshot %d has an impossible change at step %d", s.Snapshot.Version, e.Step()))
+			}
+			growth.Count(e)
+			version, added := s.VersionOf(chain, e.Step()), present != (chain == &s.Reverse)
+			if uint(version) >= uint(len(v.added)) {
+				return v.Corrupt("a chain has a change to a version that does not exist")
+			}
+			if added {
+				v.added[version]++
+			} else {
+				v.deleted[version]++
+			}
+		}
+		if present && !inSnapshot {
+			triples.Add(key, 0)
+		} else if inSnapshot && !present {
+			triples.Remove(key, 0)
+		}
+		return nil
+	})
+	return triples, growth, err
+}
+
+// named reports whether the dictionary has the terms of a triple.
+func (v *verifier) named(k rows.Key) bool {
+	return min(k.A, k.B, k.C) > 0 && max(k.A, k.B, k.C) <= v.LastID()
+}
+
+func (v *verifier) log() error {
+	var last backend.Entry
+	snapshots := v.all
+	for version := range v.Head.Versions {
+		e, err := v.Entry(version)
+		if err != nil {
+			return err
+		}
+		isSnapshot := len(snapshots) > 0 && snapshots[0].Snapshot.Version == version
+		if isSnapshot {
+			if base := v.Head.Base; base.Version == version && base != snapshots[0].Snapshot {
+				return v.Corrupt("the dictionary does not start from a snapshot")
+			}
+			snapshots = snapshots[1:]
+		}
+		if e.Added != v.added[version] || e.Deleted != v.deleted[version] || e.Triples != last.Triples+e.Added-e.Deleted ||
+			e.Snapshot != isSnapshot || version == v.Head.Base.Version && !isSnapshot || version > 0 && e.Time.Before(last.Time) {
+			return v.Corrupt(fmt.Sprintf("the log entry of version %d does not agree with its changes", version))
+		}
+		last = e
+	}
+	return nil
+}
