@@ -16,7 +16,7 @@ var errNotADump = errors.New("only dumps can be read out of order")
 // is the same plan if it could not. Then nothing has happened; if an input was bad,
 // reading in order will keep the versions before it and say what is wrong.
 func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *input.Plan, err error) {
-	opts := in.opts.input(in.memory)
+	opts := in.input()
 	back, rest := plan.FromMiddle(opts)
 	if back == nil || in.batch.Len() > 0 || in.strategy != nil && in.strategy != Never() {
 		return plan, nil

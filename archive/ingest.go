@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/input"
 	"github.com/ostrichgo/ostrichgo/internal/iri"
 	"github.com/ostrichgo/ostrichgo/internal/textin"
@@ -40,8 +41,11 @@ type IngestOptions struct {
 	// RelabelBlankNodes gives the blank nodes of dumps labels that follow from
 	// their structure, for writers that number them afresh each time. The
 	// triples that have blank nodes are then held in memory. Nodes that the
-	// latest version has just as they are read keep their labels.
+	// latest version has just as they are read keep their labels. The archive
+	// remembers it for all later dumps that are ingested.
 	RelabelBlankNodes bool
+	// KeepBlankNodeLabels makes the archive forget RelabelBlankNodes.
+	KeepBlankNodeLabels bool
 	// Stdin is read for the path "-".
 	Stdin io.Reader
 	// Skip, if set, is told of each invalid line or triple, which is then left
@@ -74,6 +78,9 @@ func (o IngestOptions) Validate() error {
 	}
 	if err := rdf.IRI(cmp.Or(o.Base, iri.DefaultBase)).Validate(); err != nil {
 		return fmt.Errorf("the base: %w", err)
+	}
+	if o.RelabelBlankNodes && o.KeepBlankNodeLabels {
+		return errors.New("blank nodes cannot both be relabelled and keep their labels")
 	}
 	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph), o.Layout.check())
 }
@@ -176,7 +183,7 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 }
 
 func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
-	opts := in.opts.input(in.memory)
+	opts := in.input()
 	if opts.NeedsStored() && len(in.waiting) == 0 && in.batch.Len() > 0 {
 		before, err := in.View()
 		if err != nil {
@@ -200,10 +207,23 @@ func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
 
 func (in *ingestion) begin() error {
 	batch, err := in.Begin()
-	if err == nil {
-		in.batch, in.started = batch, time.Now()
+	if err != nil {
+		return err
 	}
-	return err
+	in.batch, in.started = batch, time.Now()
+	if flags := batch.w.Flags(); in.opts.RelabelBlankNodes {
+		batch.w.SetFlags(flags | backend.Relabel)
+	} else if in.opts.KeepBlankNodeLabels {
+		batch.w.SetFlags(flags &^ backend.Relabel)
+	}
+	return nil
+}
+
+// input returns how to read, with what the archive remembers.
+func (in *ingestion) input() input.Options {
+	opts := in.opts.input(in.memory)
+	opts.RelabelDumps = in.batch.w.Flags()&backend.Relabel != 0
+	return opts
 }
 
 func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {

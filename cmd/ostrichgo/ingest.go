@@ -49,7 +49,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
 	flags.BoolVar(&opts.KeepLineEnds, "keep-line-ends", false, "keep CRLF in the long strings of Turtle and TriG files whose lines end so")
 	flags.BoolVar(&opts.HDTEscapes, "hdt-escapes", false, "resolve N-Triples escapes in HDT, which the snapshots of C++ OSTRICH have")
-	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them")
+	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them; remembered until =false")
 	strategyFlag(cmd, &open.Strategy)
 	layoutFlag(cmd, &opts.Layout)
 	memoryFlag(cmd, &open.Memory)
@@ -61,6 +61,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		case !inputs && !changeset:
 			return usagef("nothing to ingest: give inputs after the archive, or --add or --delete")
 		}
+		opts.KeepBlankNodeLabels = flags.Changed("relabel-blank-nodes") && !opts.RelabelBlankNodes
 		if err := opts.Validate(); err != nil {
 			return usageError{err}
 		}

@@ -16,6 +16,7 @@ type Options struct {
 	Format                rdf.Format
 	Base, Encoding, Graph string
 	Relabel, Strict       bool
+	RelabelDumps          bool // as Relabel, but changes are read as they are
 	KeepLineEnds          bool
 	HDTEscapes            bool
 	Memory                int64
@@ -29,7 +30,7 @@ type Options struct {
 }
 
 // NeedsStored reports whether reading depends on what the archive has.
-func (o Options) NeedsStored() bool { return o.Relabel || o.Graph == Union }
+func (o Options) NeedsStored() bool { return o.Relabel || o.RelabelDumps || o.Graph == Union }
 
 // Deferring returns options that add the calls of Warn and Skip to a list instead.
 func (o Options) Deferring(calls *[]func()) Options {

@@ -99,7 +99,7 @@ func (r *reader) triples(f file, as role, blanks *blankNodes) error {
 		census, blanks.files = &blanks.census, append(blanks.files, f.opts.Name)
 	}
 	triples := f.triples(&r.graphs, as == deletions, census)
-	if r.feed.opts.Relabel {
+	if opts := &r.feed.opts; opts.Relabel || opts.RelabelDumps && as == whole {
 		triples = r.relabel(triples)
 	}
 	empty := true
