@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/store"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
 
 // Options says how to open an archive. The zero value opens it for reading,

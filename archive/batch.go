@@ -9,12 +9,12 @@ import (
 	"unicode/utf8"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
 // Limits of an archive. The size of a term is limited by rdf.MaxTermSize.
 const (
-	MaxVersions = backend.MaxVersions
+	MaxVersions = history.MaxVersions
 	MaxMessage  = 1 << 20 // bytes
 	MaxTag      = 255     // bytes
 )
@@ -114,7 +114,7 @@ func (b *Batch) check(opts CommitOptions, version int) (time.Time, error) {
 		}
 	}
 	switch {
-	case !backend.ValidTime(at):
+	case !history.ValidTime(at):
 		return at, fmt.Errorf("the year %d is %w of 0 to 9999", at.Year(), ErrLimit)
 	case b.Len() > 0 && at.Before(last):
 		return at, fmt.Errorf("the time %s is before that of version %d, %s", at.Format(time.RFC3339Nano), b.Len()-1, last.Format(time.RFC3339Nano))

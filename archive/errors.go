@@ -5,7 +5,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 )
 
 // Errors to test with errors.Is.

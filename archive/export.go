@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/hdt"
-	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/atomicfile"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 	"github.com/ostrichgo/ostrichgo/rdf/patch"

@@ -10,13 +10,13 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
-	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/refs"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/atomicfile"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
@@ -95,11 +95,11 @@ func (p *frozenPath) close() error {
 
 // frozenFile is an open frozen file, which its views share.
 type frozenFile struct {
-	backend.History
+	history.History
 	path     string
 	identity uint64
 	opts     Options
-	users    refs.Count
+	users    basics.RefCount
 }
 
 func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
@@ -151,7 +151,7 @@ func (a *Archive) thaw(ctx context.Context, f *frozenFile, opts CompactOptions) 
 	if b.Len() > 0 {
 		return fmt.Errorf("%s is a whole history, so it can only go into a new archive", f.path)
 	}
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if err := f.Verify(ctx); err != nil {
 		return err
 	}

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/input"
-	"github.com/ostrichgo/ostrichgo/internal/iri"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/iri"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -212,9 +212,9 @@ func (in *ingestion) begin() error {
 	}
 	in.batch, in.started = batch, time.Now()
 	if flags := batch.w.Flags(); in.opts.RelabelBlankNodes {
-		batch.w.SetFlags(flags | backend.Relabel)
+		batch.w.SetFlags(flags | history.Relabel)
 	} else if in.opts.KeepBlankNodeLabels {
-		batch.w.SetFlags(flags &^ backend.Relabel)
+		batch.w.SetFlags(flags &^ history.Relabel)
 	}
 	return nil
 }
@@ -222,7 +222,7 @@ func (in *ingestion) begin() error {
 // input returns how to read, with what the archive remembers.
 func (in *ingestion) input() input.Options {
 	opts := in.opts.input(in.memory)
-	opts.RelabelDumps = in.batch.w.Flags()&backend.Relabel != 0
+	opts.RelabelDumps = in.batch.w.Flags()&history.Relabel != 0
 	return opts
 }
 

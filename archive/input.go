@@ -5,7 +5,7 @@ import (
 	"iter"
 
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

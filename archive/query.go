@@ -4,9 +4,9 @@ import (
 	"context"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -21,7 +21,7 @@ type Query[T any] struct {
 // request has a pattern of terms or one of IDs; the other matches everything.
 type request struct {
 	view          *View
-	kind          backend.Kind
+	kind          history.Kind
 	from, to      int
 	terms         rdf.Pattern
 	ids           IDTriple
@@ -71,7 +71,7 @@ func (q *Query[T]) run(ctx context.Context, yield func(T, error) bool) error {
 }
 
 func (q *Query[T]) batch(ctx context.Context, s *session, first bool) (_ []T, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if first {
 		if err := s.prepare(&q.request); err != nil {
 			return nil, err

@@ -11,7 +11,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
 const latest = "latest"
@@ -87,7 +87,7 @@ func ParseTime(text string) (time.Time, error) {
 // AsOf returns the newest version that was committed at or before a time.
 func (v *View) AsOf(at time.Time) (version int, err error) {
 	err = v.hold(func() (err error) {
-		var first backend.Entry
+		var first history.Entry
 		version = sort.Search(v.Len(), func(number int) bool {
 			e, failed := v.history.Entry(number)
 			if err = errors.Join(err, failed); number == 0 {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -84,31 +84,31 @@ func (v *View) ParseTerm(text string) (rdf.Term, error) {
 // and offsets take logarithmic time, unless the pattern names a variable twice
 // or the view is of a frozen file.
 func (v *View) At(version int, pattern rdf.Pattern) Query[rdf.Triple] {
-	return Query[rdf.Triple]{request{view: v, kind: backend.At, from: version, to: version, terms: pattern}, decodeTriples}
+	return Query[rdf.Triple]{request{view: v, kind: history.At, from: version, to: version, terms: pattern}, decodeTriples}
 }
 
 // Diff selects the changes that turn one version into another, earlier or
 // later: a DM query. In a folder it costs what the changes between the two cost.
 func (v *View) Diff(from, to int, pattern rdf.Pattern) Query[rdf.Change] {
-	return Query[rdf.Change]{request{view: v, kind: backend.Diff, from: from, to: to, terms: pattern}, decodeChanges}
+	return Query[rdf.Change]{request{view: v, kind: history.Diff, from: from, to: to, terms: pattern}, decodeChanges}
 }
 
 // History selects each triple that any version has, once, with its versions: a V query.
 func (v *View) History(pattern rdf.Pattern) Query[TripleVersions] {
-	return Query[TripleVersions]{request{view: v, kind: backend.Across, terms: pattern}, decodeHistories}
+	return Query[TripleVersions]{request{view: v, kind: history.Across, terms: pattern}, decodeHistories}
 }
 
 // AtIDs is At in IDs.
 func (v *View) AtIDs(version int, pattern IDTriple) Query[IDTriple] {
-	return Query[IDTriple]{request{view: v, kind: backend.At, from: version, to: version, ids: pattern}, listTriples}
+	return Query[IDTriple]{request{view: v, kind: history.At, from: version, to: version, ids: pattern}, listTriples}
 }
 
 // DiffIDs is Diff in IDs.
 func (v *View) DiffIDs(from, to int, pattern IDTriple) Query[IDChange] {
-	return Query[IDChange]{request{view: v, kind: backend.Diff, from: from, to: to, ids: pattern}, listChanges}
+	return Query[IDChange]{request{view: v, kind: history.Diff, from: from, to: to, ids: pattern}, listChanges}
 }
 
 // HistoryIDs is History in IDs.
 func (v *View) HistoryIDs(pattern IDTriple) Query[IDVersions] {
-	return Query[IDVersions]{request{view: v, kind: backend.Across, ids: pattern}, listHistories}
+	return Query[IDVersions]{request{view: v, kind: history.Across, ids: pattern}, listHistories}
 }

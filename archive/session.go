@@ -7,24 +7,24 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/arena"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
+	"github.com/ostrichgo/ostrichgo/internal/terms/termcache"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // session runs one query at a time, and keeps its memory for the next.
 type session struct {
-	backend  backend.Session
+	backend  history.Session
 	versions int
 	terms    termcache.Triples
 	stored   []byte
 	recent   [3]knownTerm // by place: patterns in a row mostly share a term
 
-	query      backend.Query
+	query      history.Query
 	hopeless   bool    // the pattern cannot match
 	same       [3]bool // subject = predicate, predicate = object, object = subject
 	stream     rows.Stream
@@ -32,7 +32,7 @@ type session struct {
 
 	bounds      []uint32
 	lastSet     VersionSet
-	sets        arena.Arena[uint32]
+	sets        basics.Arena[uint32]
 	triples     []rdf.Triple
 	changes     []rdf.Change
 	histories   []TripleVersions
@@ -46,8 +46,8 @@ type knownTerm struct {
 	id   uint32
 }
 
-func newSession(h backend.History) (_ *session, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+func newSession(h history.History) (_ *session, err error) {
+	defer errs.Catch(errs.Arm(), &err)
 	b, err := h.NewSession()
 	if err != nil {
 		return nil, err
@@ -59,13 +59,13 @@ func (s *session) find(term rdf.Term) (uint32, error) {
 	if err := term.Validate(); err != nil {
 		return 0, err
 	}
-	s.stored = stage.AppendStored(s.stored[:0], term)
+	s.stored = storedterm.Append(s.stored[:0], term)
 	return s.backend.Find(s.stored)
 }
 
 // prepare checks a request and turns its pattern into a range of keys.
 func (s *session) prepare(r *request) error {
-	if r.kind != backend.Across {
+	if r.kind != history.Across {
 		if err := cmp.Or(checkVersion(r.from, s.versions), checkVersion(r.to, s.versions)); err != nil {
 			return err
 		}
@@ -92,7 +92,7 @@ func (s *session) prepare(r *request) error {
 		ids[i], s.hopeless = ID(known.id), s.hopeless || known.id == 0
 	}
 	keys := rows.Matching(rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])})
-	s.query = backend.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to}
+	s.query = history.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to}
 	if s.left = math.MaxInt64; r.limited {
 		s.left = r.limit
 	}
@@ -147,7 +147,7 @@ func (s *session) next(ctx context.Context) (batch []rows.Row, results int64, er
 
 // span returns where the first n results of a batch end, and how many it has of them.
 func (s *session) span(batch []rows.Row, n int64) (end int, results int64) {
-	if s.query.Kind != backend.Across {
+	if s.query.Kind != history.Across {
 		results = min(n, int64(len(batch)))
 		return int(results), results
 	}

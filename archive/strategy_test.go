@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

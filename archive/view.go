@@ -9,17 +9,17 @@ import (
 	"sync"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/refs"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
 // View is a history as it was at one moment. It is safe for concurrent use, and
 // caches the terms that it decodes, so reuse one for many queries.
 type View struct {
-	history backend.History
+	history history.History
 	backup  func(ctx context.Context, path string) error
-	users   refs.Count
+	users   basics.RefCount
 
 	mu   sync.Mutex
 	idle []*session
@@ -62,7 +62,7 @@ func (v *View) hold(use func() error) (err error) {
 		return errViewClosed
 	}
 	defer v.users.Release()
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	return use()
 }
 
@@ -103,7 +103,7 @@ func (v *View) with(use func(*session) error) (err error) {
 		return err
 	}
 	defer v.release(s)
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	return use(s)
 }
 
@@ -119,7 +119,7 @@ type Version struct {
 	Snapshot                bool
 }
 
-func newVersion(number int, e backend.Entry, tags []string) Version {
+func newVersion(number int, e history.Entry, tags []string) Version {
 	return Version{number, e.Time, tags, e.Message, e.Triples, e.Added, e.Deleted, e.Snapshot}
 }
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/model"
-	"github.com/ostrichgo/ostrichgo/internal/simfs"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 

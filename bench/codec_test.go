@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/must"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/vmeta"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )

@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/histgen"
 	"github.com/ostrichgo/ostrichgo/internal/input"
-	"github.com/ostrichgo/ostrichgo/internal/model"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/histgen"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 )
 
 // tempDir lasts for the run. Input files are kept in dataDir.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 )
 
 // figures are those of one program and strategy: smaller is better.

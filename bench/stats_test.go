@@ -3,7 +3,7 @@ package bench
 import (
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/histgen"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/histgen"
 )
 
 // BenchmarkStats compares the metrics of all neighbouring versions with the ingest.

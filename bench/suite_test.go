@@ -3,12 +3,12 @@ package bench
 import (
 	"errors"
 	"fmt"
+	"os"
 	"testing"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/diskuse"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -18,7 +18,11 @@ const (
 )
 
 func allocated(b *testing.B, dir string) float64 {
-	return float64(must.Get(diskuse.Allocated(dir))(b)) / megabyte
+	var total int64
+	for _, entry := range must.Get(os.ReadDir(dir))(b) {
+		total += must.Get(entry.Info())(b).Size()
+	}
+	return float64(total) / megabyte
 }
 
 // BenchmarkIngest runs the command on a whole history.

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/must"
-	"github.com/ostrichgo/ostrichgo/internal/simfs"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 

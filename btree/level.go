@@ -3,8 +3,7 @@ package btree
 import (
 	"encoding/binary"
 
-	"github.com/ostrichgo/ostrichgo/internal/prefix"
-	"github.com/ostrichgo/ostrichgo/internal/room"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -31,7 +30,7 @@ func (l *level) key(i int) []byte { return l.data[l.entries[i].key:l.entries[i].
 func (l *level) add(key, value []byte, indirect bool) {
 	at := len(l.data)
 	e := entry{at, at + len(key), at + len(key) + len(value), indirect}
-	l.data = append(append(room.For(l.data, len(key)+len(value)), key...), value...)
+	l.data = append(append(basics.Grow(l.data, len(key)+len(value)), key...), value...)
 	l.entries = append(l.entries, e)
 	l.size += e.size()
 }
@@ -41,7 +40,7 @@ func (l *level) add(key, value []byte, indirect bool) {
 func (l *level) fit(capacity, enough int) (n, size int) {
 	for ; n < len(l.entries) && size < enough; n++ {
 		next := size + l.entries[n].size()
-		if nodeHeader+next-n*prefix.Common(l.key(0), l.key(n)) > capacity {
+		if nodeHeader+next-n*basics.CommonPrefix(l.key(0), l.key(n)) > capacity {
 			break
 		}
 		size = next
@@ -51,7 +50,7 @@ func (l *level) fit(capacity, enough int) (n, size int) {
 
 // encode appends the node of the first n entries.
 func (l *level) encode(b []byte, height, n int) []byte {
-	shared := prefix.Common(l.key(0), l.key(n-1))
+	shared := basics.CommonPrefix(l.key(0), l.key(n-1))
 	b = append(b, byte(height))
 	b = binary.LittleEndian.AppendUint16(b, uint16(n))
 	b = binary.LittleEndian.AppendUint16(b, uint16(shared))

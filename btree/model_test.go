@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )

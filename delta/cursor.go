@@ -2,8 +2,8 @@ package delta
 
 import (
 	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vmeta"
 )

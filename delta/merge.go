@@ -3,7 +3,7 @@ package delta
 import (
 	"context"
 
-	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -44,7 +44,7 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 		merged.events += old.segments[i].events
 	}
 	// Freeing each index as it is replaced lets the next reuse its pages.
-	err := parallel.Do(len(merged.all()), merged.events > worthThreads, func(i int) error {
+	err := basics.Parallel(len(merged.all()), merged.events > worthThreads, func(i int) error {
 		kind, order := Kind(i/rows.Orders), Order(i%rows.Orders)
 		var events rows.Merge
 		scanner := Scanner{tx: w.tx}

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )

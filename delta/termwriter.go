@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/prefix"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
@@ -92,8 +92,8 @@ func (w *TermWriter) appendTerms(ctx context.Context, hashes *spill.Sorter) erro
 			block, previous, keys = append(block[:0], 0), previous[:0], keys[:0]
 			for id < w.Last() && (len(keys) == 0 || id%blockTerms != 0) && len(block) < blockBytes {
 				term := r.Bytes()
-				head := prefix.Common(previous, term)
-				tail := prefix.CommonSuffix(previous[head:], term[head:])
+				head := basics.CommonPrefix(previous, term)
+				tail := basics.CommonSuffix(previous[head:], term[head:])
 				block = wire.AppendBytes(wire.AppendUints(block, uint64(head), uint64(tail)), term[head:len(term)-tail])
 				id++
 				previous, keys = append(previous[:0], term...), append(keys, rows.Row{Key: hashKey(term, id), Mark: hashMark})

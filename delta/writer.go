@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/parallel"
-	"github.com/ostrichgo/ostrichgo/internal/room"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -103,7 +102,7 @@ func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream)
 		return w.addSegment(ctx, window{w.chain.steps - 1, w.chain.steps}, count, true, changes)
 	}
 	return rows.EachRow(ctx, changes(), func(r rows.Row) error {
-		w.pending, w.holds[r.Key] = append(room.For(w.pending, 1), r), !Event(r.Mark).Local()
+		w.pending, w.holds[r.Key] = append(basics.Grow(w.pending, 1), r), !Event(r.Mark).Local()
 		return nil
 	})
 }
@@ -161,7 +160,7 @@ const worthThreads = 2000
 
 func (w *Writer) addSegment(ctx context.Context, steps window, count int64, sorted bool, events func() Stream) error {
 	seg := segment{window: steps, events: count}
-	err := parallel.Do(rows.Orders, count > worthThreads, func(i int) error {
+	err := basics.Parallel(rows.Orders, count > worthThreads, func(i int) error {
 		order := Order(i)
 		build := func(s rows.Stream) error { return seg.build(ctx, w.tx, order, s) }
 		if sorted && order == SPO {

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/anon"
-	"github.com/ostrichgo/ostrichgo/internal/model"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/anon"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/nquads"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"

@@ -4,9 +4,9 @@ import (
 	"math/bits"
 	"sort"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
 // bitmaps finds positions in the file's own SPO order.
@@ -24,7 +24,7 @@ type lists struct {
 const wordsPerBlock = 8
 
 func (f *File) countBits() (b *bitmaps, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	b = &bitmaps{f.layout, lists{bitmap: &f.layout.BitmapY}, lists{bitmap: &f.layout.BitmapZ}}
 	subjects, _, _ := f.layout.Counts()
 	if err := b.y.count(f.layout, subjects); err != nil {

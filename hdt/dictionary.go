@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -118,7 +118,7 @@ func (t *roleTerms) Touch(id uint32, round int) byte {
 }
 
 func (t *roleTerms) find(term rdf.Term) (uint32, error) {
-	t.scratch = stage.AppendStored(t.scratch[:0], term)
+	t.scratch = storedterm.Append(t.scratch[:0], term)
 	if t.split > 0 && term.Kind() != rdf.KindLiteral {
 		if n, err := t.shared.Find(t.scratch); n >= 0 || err != nil {
 			return uint32(n + 1), err

@@ -13,7 +13,7 @@
 // hold a language tag in upper case; a search for that literal does not find it.
 package hdt
 
-import "github.com/ostrichgo/ostrichgo/internal/errs"
+import "github.com/ostrichgo/ostrichgo/internal/basics/errs"
 
 // Errors to test with errors.Is.
 var (

@@ -7,13 +7,13 @@ import (
 	"iter"
 	"sync"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
-	"github.com/ostrichgo/ostrichgo/internal/refs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 )
@@ -31,7 +31,7 @@ type Options struct {
 // File is an open HDT file. It is safe for concurrent use.
 type File struct {
 	layout  *hdtfile.Layout
-	users   refs.Count
+	users   basics.RefCount
 	bitmaps func() (*bitmaps, error)
 	index   func() (*runfile.File, error)
 	readers sync.Pool
@@ -65,7 +65,7 @@ func open(region *sealed.Region, opts Options) (*File, error) {
 }
 
 func (f *File) load(region *sealed.Region, opts Options) (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if opts.Index != "" {
 		index, err := runfile.Map(opts.FS, opts.Index)
 		if err != nil {
@@ -123,7 +123,7 @@ func (f *File) with(use func(*reader) error) (err error) {
 		return err
 	}
 	defer f.release(r)
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	return use(r)
 }
 

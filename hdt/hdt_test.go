@@ -16,7 +16,7 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/hdt"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )

@@ -5,10 +5,10 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/terms/termcache"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -41,7 +41,7 @@ func (r *reader) cache(role Role) *termcache.Cache {
 
 // start points r at the matches after the first offset, and counts all matches.
 func (r *reader) start(pattern IDTriple, offset int64) (count int64, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	f := r.file
 	if offset < 0 {
 		return 0, fmt.Errorf("the offset %d is negative", offset)
@@ -71,7 +71,7 @@ func (r *reader) start(pattern IDTriple, offset int64) (count int64, err error) 
 }
 
 func (r *reader) next() (batch []rows.Row, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	batch, err = r.stream.Next()
 	r.order.RestoreAll(batch)
 	return batch, err
@@ -79,7 +79,7 @@ func (r *reader) next() (batch []rows.Row, err error) {
 
 // encode gives a term that the file lacks an ID that it lacks too.
 func (r *reader) encode(pattern rdf.Pattern) (_ IDTriple, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	var ids [roleCount]ID
 	err = pattern.Validate()
 	for role, term := range [...]rdf.Term{pattern.Subject, pattern.Predicate, pattern.Object} {
@@ -95,7 +95,7 @@ func (r *reader) encode(pattern rdf.Pattern) (_ IDTriple, err error) {
 }
 
 func (r *reader) decode(batch []rows.Row) (_ []rdf.Triple, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	r.triples = slices.Grow(r.triples[:0], len(batch))[:len(batch)]
 	if err := r.terms.DecodeAll(r.triples, batch); err != nil {
 		return nil, err

@@ -8,12 +8,12 @@ import (
 	"io"
 	"iter"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -57,7 +57,7 @@ func (f *File) writeIndex(ctx context.Context, w io.Writer, opts WriteOptions) e
 }
 
 func (f *File) buildIndex() (_ *runfile.File, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	var b bytes.Buffer
 	if err := f.writeIndex(context.Background(), &b, WriteOptions{}); err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/ostrichgo/ostrichgo/internal/room"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 )
 
 // A block is one or more consecutive pages. Numbers are little-endian.
@@ -70,7 +70,7 @@ func (b block) ref(page uint64) Ref {
 // appendBlock returns the longer dst, and the block at its end.
 func appendBlock(dst []byte, page, commit uint64, payload []byte) ([]byte, block) {
 	start, size := len(dst), int(pagesFor(len(payload)))*PageSize
-	dst = room.For(dst, size)[:start+size]
+	dst = basics.Grow(dst, size)[:start+size]
 	b := block(dst[start:])
 	binary.LittleEndian.PutUint32(b[8:], uint32(commit)|stampBit)
 	binary.LittleEndian.PutUint32(b[12:], uint32(len(payload)))

@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -48,7 +48,7 @@ func (db *DB) claimWriting() (*Tx, error) {
 }
 
 func (tx *Tx) prepare() (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	db := tx.db
 	if err := tx.checkRoots(); err != nil {
 		return err
@@ -145,7 +145,7 @@ func (tx *Tx) SetRoot(root []byte) error {
 // again, since the system may have dropped data that it had accepted.
 func (tx *Tx) Commit() (err error) {
 	defer func() { err = errors.Join(err, tx.Close()) }()
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if err := tx.Writable(); err != nil {
 		return err
 	}

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/must"
-	"github.com/ostrichgo/ostrichgo/internal/simfs"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 

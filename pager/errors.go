@@ -1,6 +1,6 @@
 package pager
 
-import "github.com/ostrichgo/ostrichgo/internal/errs"
+import "github.com/ostrichgo/ostrichgo/internal/basics/errs"
 
 // Errors to test with errors.Is.
 var (

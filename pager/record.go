@@ -5,8 +5,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
 )
 
 // Pages 0 and 1 each hold the root record twice, at bytes 0 and 2048. Numbers

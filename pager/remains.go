@@ -8,8 +8,8 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/ostrichgo/ostrichgo/internal/bitset"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -21,7 +21,7 @@ import (
 // The number of the commit that wrote a block wraps at 2^31, and in a file of
 // format 1 at 2^24.
 func (tx *Tx) Remains(use func(ref Ref, commit uint64, payload []byte) error) (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	list, err := tx.readFreeList()
 	if err != nil {
 		return err
@@ -88,7 +88,7 @@ func (tx *Tx) checkRemains() error {
 // beginSalvage stands in for the root records with a commit that has all the pages.
 func (db *DB) beginSalvage() error {
 	size, err := db.file.Size()
-	db.salvaging, db.state = true, &state{record: record{pages: max(uint64(size)/PageSize, rootPages)}, checked: new(bitset.Set), fits: true}
+	db.salvaging, db.state = true, &state{record: record{pages: max(uint64(size)/PageSize, rootPages)}, checked: new(basics.Bitset), fits: true}
 	if image, unread := db.readRoots(); unread == nil {
 		if _, newer := db.stateOf(image); errors.Is(newer, ErrNewerFormat) {
 			return newer

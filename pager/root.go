@@ -9,18 +9,18 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/bitset"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 )
 
 // state is one commit as this process knows it.
 type state struct {
 	record
-	image   []byte      // the root pages that say so
-	holder  int         // a root page that has the record
-	damage  []error     // of the root pages
-	checked *bitset.Set // first pages of the blocks whose checksum was right
-	fits    bool        // the file was seen to be long enough
+	image   []byte         // the root pages that say so
+	holder  int            // a root page that has the record
+	damage  []error        // of the root pages
+	checked *basics.Bitset // first pages of the blocks whose checksum was right
+	fits    bool           // the file was seen to be long enough
 }
 
 // doubt returns the damage, if any, that may have cost a commit.
@@ -64,7 +64,7 @@ func (db *DB) stateOf(image []byte) (*state, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &state{record: r, image: image, damage: roots.damage(db.path, r), checked: new(bitset.Set)}
+	s := &state{record: r, image: image, damage: roots.damage(db.path, r), checked: new(basics.Bitset)}
 	if !slices.Contains(roots[0], r) {
 		s.holder = 1
 	}

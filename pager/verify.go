@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 )
 
 var errWriting = errors.New("this needs a reading transaction")
@@ -15,7 +15,7 @@ var errWriting = errors.New("this needs a reading transaction")
 // It fails with ErrPossibleLoss if the file may have had later commits. It needs
 // a reading transaction.
 func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	free, err := tx.freeExtents()
 	if err != nil {
 		return err
@@ -82,7 +82,7 @@ func (tx *Tx) freeExtents() ([]extent, error) {
 // It checks the checksum of every block, and fails with ErrPossibleLoss as Verify
 // does. Only Verify can tell a whole block that is out of date. It needs a reading transaction.
 func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	free, err := tx.freeExtents()
 	if err != nil {
 		return 0, err

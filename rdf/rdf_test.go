@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

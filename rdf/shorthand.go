@@ -5,7 +5,7 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 )
 
 var commonPrefixes = map[string]string{

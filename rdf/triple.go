@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 )
 
 // Triple is an RDF statement.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/must"
-	"github.com/ostrichgo/ostrichgo/internal/w3c"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/w3c"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/nquads"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"sort"
 
-	"github.com/ostrichgo/ostrichgo/internal/prefix"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 )
 
 // The dictionary is the terms in byte order, with IDs from 1, in records of 16.
@@ -22,8 +22,8 @@ func (o *output) putDictionary(count int, term func(i int) []byte) {
 			last = nil
 		}
 		t := term(i)
-		start := prefix.Common(last, t)
-		end := prefix.CommonSuffix(last[start:], t[start:])
+		start := basics.CommonPrefix(last, t)
+		end := basics.CommonSuffix(last[start:], t[start:])
 		buckets.bytes = wire.AppendBytes(wire.AppendUints(buckets.bytes, uint64(start), uint64(end)), t[start:len(t)-end])
 		last = t
 	}
@@ -58,13 +58,13 @@ func (s *session) term(id int64) []byte {
 	return c.term
 }
 
-// Stored implements backend.Session.
+// Stored implements history.Session.
 func (s *session) Stored(id uint32) ([]byte, error) {
 	term := s.term(int64(id))
 	return term, s.failure()
 }
 
-// Find implements backend.Session.
+// Find implements history.Session.
 func (s *session) Find(term []byte) (uint32, error) {
 	after := int64(sort.Search(int(s.dictionary.count()), func(bucket int) bool {
 		return bytes.Compare(s.term(int64(bucket)*bucketLen+1), term) > 0

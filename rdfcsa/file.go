@@ -5,29 +5,29 @@ import (
 	"math"
 	"sync/atomic"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
 // A frozen file is a sealed file. Its summary starts with the numbers of distinct
 // triples and of terms, and the snapshot strategy after its length. The parts are
 // the log, the tags, the dictionary, the membership and the three sections.
-// The backend.Flags end the summary. A file without any is of format 1.
+// The history.Flags end the summary. A file without any is of format 1.
 var format = sealed.Format{Magic: reserved.FrozenMagic, Version: 2}
 
 const maxTriples = math.MaxInt32
 
-// file implements backend.History.
+// file implements history.History.
 type file struct {
 	sealed             *sealed.File
 	versions           int
 	triples, termCount int64
 	strategy           string
-	flags              backend.Flags
+	flags              history.Flags
 
 	log, tags, dictionary records
 	membership            membership
@@ -37,12 +37,12 @@ type file struct {
 }
 
 // Open maps a frozen file for package archive. Of the options, only FS applies.
-func Open(path string, opts Options) (_ backend.History, err error) {
+func Open(path string, opts Options) (_ history.History, err error) {
 	whole, err := sealed.Map(opts.FS, path)
 	if err != nil {
 		return nil, err
 	}
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	f := new(file)
 	if f.sealed, err = sealed.Open(whole, format); err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func (f *file) readSummary() bool {
 	l := layout{Reader: wire.NewReader(f.sealed.Summary), at: int64(len(format.Magic)), size: f.sealed.Size()}
 	f.triples, f.termCount, f.strategy = int64(l.UintMax(maxTriples)), int64(l.UintMax(rows.MaxID)), string(l.Bytes())
 	f.log, f.tags, f.dictionary = l.records(), l.records(), l.records()
-	l.Require(f.log.count() <= min(backend.MaxVersions, f.log.size) && f.termCount <= f.dictionary.size &&
+	l.Require(f.log.count() <= min(history.MaxVersions, f.log.size) && f.termCount <= f.dictionary.size &&
 		f.dictionary.count() == (f.termCount+bucketLen-1)/bucketLen)
 	f.versions = int(f.log.count())
 	f.membership.read(&l, f.triples)
@@ -69,29 +69,29 @@ func (f *file) readSummary() bool {
 	return l.Done() && l.at == l.size
 }
 
-// Len implements backend.History.
+// Len implements history.History.
 func (f *file) Len() int { return f.versions }
 
-// LastID implements backend.History.
+// LastID implements history.History.
 func (f *file) LastID() uint32 { return uint32(f.termCount) }
 
-// Strategy implements backend.History.
+// Strategy implements history.History.
 func (f *file) Strategy() string { return f.strategy }
 
-// Flags implements backend.History.
-func (f *file) Flags() backend.Flags { return f.flags }
+// Flags implements history.History.
+func (f *file) Flags() history.Flags { return f.flags }
 
-// Complete implements backend.History.
+// Complete implements history.History.
 func (f *file) Complete() error { return nil }
 
-// Warnings implements backend.History.
+// Warnings implements history.History.
 func (f *file) Warnings() []error { return nil }
 
-// Close implements backend.History.
+// Close implements history.History.
 func (f *file) Close() error { return f.sealed.Close() }
 
-// NewSession implements backend.History.
-func (f *file) NewSession() (backend.Session, error) { return f.newSession(), nil }
+// NewSession implements history.History.
+func (f *file) NewSession() (history.Session, error) { return f.newSession(), nil }
 
 func (f *file) newSession() *session {
 	return &session{indexReader: indexReader{reader: reader{body: f.sealed.Region}, file: f}}

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
-// The log is a record for each version: its backend.Entry, and then each of its
+// The log is a record for each version: its history.Entry, and then each of its
 // tags after its length. The tags are records too, in byte order: the name after
 // its length, and the version.
 
-func (o *output) putLog(h backend.History) error {
+func (o *output) putLog(h history.History) error {
 	var log, tags recordWriter
 	tagged := map[string]int{}
 	for version := range h.Len() {
@@ -38,7 +38,7 @@ func (o *output) putLog(h backend.History) error {
 	return nil
 }
 
-func (f *file) logRecord(version int) (e backend.Entry, tags []string, err error) {
+func (f *file) logRecord(version int) (e history.Entry, tags []string, err error) {
 	r := reader{body: f.sealed.Region}
 	record := wire.NewReader(r.record(&f.log, int64(version)))
 	for e.Read(&record); record.OK() && len(record.Rest()) > 0; {
@@ -48,19 +48,19 @@ func (f *file) logRecord(version int) (e backend.Entry, tags []string, err error
 	return e, tags, r.err
 }
 
-// Entry implements backend.History.
-func (f *file) Entry(version int) (backend.Entry, error) {
+// Entry implements history.History.
+func (f *file) Entry(version int) (history.Entry, error) {
 	e, _, err := f.logRecord(version)
 	return e, err
 }
 
-// Tags implements backend.History.
+// Tags implements history.History.
 func (f *file) Tags(version int) ([]string, error) {
 	_, tags, err := f.logRecord(version)
 	return tags, err
 }
 
-// Tagged implements backend.History.
+// Tagged implements history.History.
 func (f *file) Tagged(name string) (int, error) {
 	r, version := reader{body: f.sealed.Region}, -1
 	sort.Search(int(f.tags.count()), func(i int) bool {

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
 // The body of a file is parts, one after another, and its summary has their sizes

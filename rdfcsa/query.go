@@ -1,7 +1,7 @@
 package rdfcsa
 
 import (
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -19,13 +19,13 @@ const (
 	cachedBlocks = 1 << 14
 )
 
-// session implements backend.Session, and is the stream of its query.
+// session implements history.Session, and is the stream of its query.
 type session struct {
 	indexReader
 	terms termCursor
 	lists sequenceCursor
 
-	query    backend.Query
+	query    history.Query
 	from, to int64 // the positions that are left
 	partial  block
 	batch    []rows.Row
@@ -37,25 +37,25 @@ func (s *session) failure() (err error) {
 	return err
 }
 
-// Open implements backend.Session.
-func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error) {
+// Open implements history.Session.
+func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error) {
 	s.query = q
-	if s.from, s.to = s.find(q.Keys); q.Kind == backend.Across {
+	if s.from, s.to = s.find(q.Keys); q.Kind == history.Across {
 		s.from, offset = s.from+min(offset, s.to-s.from), 0
-	} else if q.Kind == backend.Diff && q.From == q.To {
+	} else if q.Kind == history.Diff && q.From == q.To {
 		s.from = s.to
 	}
 	return s, offset, s.failure()
 }
 
-// Bound implements backend.Session.
-func (s *session) Bound(q backend.Query) (n int64, exact bool, err error) {
-	if q.Kind == backend.At && q.Keys == rows.All(q.Keys.Order) {
+// Bound implements history.Session.
+func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
+	if q.Kind == history.At && q.Keys == rows.All(q.Keys.Order) {
 		e, err := s.Entry(q.To)
 		return e.Triples, true, err
 	}
 	from, to := s.find(q.Keys)
-	return to - from, q.Kind == backend.Across || from == to, s.failure()
+	return to - from, q.Kind == history.Across || from == to, s.failure()
 }
 
 // Next implements rows.Stream.
@@ -133,15 +133,15 @@ func (s *session) keep(b *block, first, end int) {
 	from, to := uint32(s.query.From), uint32(s.query.To)
 	for i := first; i < end; i++ {
 		switch flips := b.of(i); {
-		case s.query.Kind == backend.Across:
+		case s.query.Kind == history.Across:
 			for _, flip := range flips {
 				s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: flip})
 			}
 		case has(flips, to):
-			if s.query.Kind == backend.At || !has(flips, from) {
+			if s.query.Kind == history.At || !has(flips, from) {
 				s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: rows.Plus})
 			}
-		case s.query.Kind == backend.Diff && has(flips, from):
+		case s.query.Kind == history.Diff && has(flips, from):
 			s.batch = append(s.batch, rows.Row{Key: b.keys[i], Mark: rows.Minus})
 		}
 	}

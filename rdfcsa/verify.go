@@ -6,13 +6,13 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
-// Verify implements backend.History.
+// Verify implements history.History.
 func (f *file) Verify(ctx context.Context) error {
 	if err := f.sealed.Verify(ctx); err != nil {
 		return err
@@ -36,7 +36,7 @@ func (s *session) verifyTerms(ctx context.Context) []rdf.Kind {
 	for id := int64(1); id <= s.termCount && cmp.Or(s.err, ctx.Err()) == nil; id++ {
 		stored := s.term(id)
 		kinds[id] = rdf.Term(stored).Kind()
-		s.require(bytes.Compare(last, stored) < 0 && stage.ValidStored(stored), s.dictionary.at, "a term is not valid, or is out of order")
+		s.require(bytes.Compare(last, stored) < 0 && storedterm.Valid(stored), s.dictionary.at, "a term is not valid, or is out of order")
 		last = append(last[:0], stored...)
 	}
 	return kinds
@@ -64,7 +64,7 @@ func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []r
 }
 
 func (s *session) verifyLog(changes [][2]int64) error {
-	var last backend.Entry
+	var last history.Entry
 	var tags int64
 	for version, want := range changes {
 		e, names, err := s.logRecord(version)

@@ -7,17 +7,16 @@ import (
 	"io"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/arena"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/room"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
 // Write writes the frozen file of a history for package archive. It works in memory.
-func Write(ctx context.Context, w io.Writer, h backend.History, opts Options) error {
+func Write(ctx context.Context, w io.Writer, h history.History, opts Options) error {
 	if err := opts.Validate(); err != nil {
 		return err
 	}
@@ -67,14 +66,14 @@ type builder struct {
 	ids     []uint32 // by the source's ID: 0 if unused, else 1 and later the new ID
 }
 
-func (b *builder) readTriples(ctx context.Context, source backend.Session) error {
-	return backend.EachTriple(ctx, source, uint32(len(b.ids)-1), func(group []rows.Row) error {
+func (b *builder) readTriples(ctx context.Context, source history.Session) error {
+	return history.EachTriple(ctx, source, uint32(len(b.ids)-1), func(group []rows.Row) error {
 		if len(b.triples) == maxTriples {
 			return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
 		}
 		key := group[0].Key
 		b.ids[key.A], b.ids[key.B], b.ids[key.C] = 1, 1, 1
-		b.triples = append(room.For(b.triples, 1), rows.Row{Key: key, Mark: uint32(len(b.triples))})
+		b.triples = append(basics.Grow(b.triples, 1), rows.Row{Key: key, Mark: uint32(len(b.triples))})
 		for _, r := range group {
 			b.flips.flips = append(b.flips.flips, r.Mark)
 		}
@@ -84,12 +83,12 @@ func (b *builder) readTriples(ctx context.Context, source backend.Session) error
 }
 
 // putTerms writes the dictionary, and returns the number of terms.
-func (b *builder) putTerms(ctx context.Context, source backend.Session) (int, error) {
+func (b *builder) putTerms(ctx context.Context, source history.Session) (int, error) {
 	type term struct {
 		text []byte
 		id   int
 	}
-	var text arena.Arena[byte]
+	var text basics.Arena[byte]
 	var terms []term
 	for id, used := range b.ids {
 		if used == 0 {

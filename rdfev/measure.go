@@ -7,7 +7,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // Options tunes a measurement.

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -15,10 +15,10 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/lex"
-	"github.com/ostrichgo/ostrichgo/internal/must"
-	"github.com/ostrichgo/ostrichgo/internal/vocab"
-	"github.com/ostrichgo/ostrichgo/internal/w3c"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/w3c"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ostrichgo/ostrichgo/internal/compat"
+	"github.com/ostrichgo/ostrichgo/cmd/ostrichgo/internal/compat"
 )
 
 func compatCommand() *cobra.Command {

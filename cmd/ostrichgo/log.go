@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 )
 
 func logCommand() *cobra.Command {

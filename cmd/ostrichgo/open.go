@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/collector"
+	"github.com/ostrichgo/ostrichgo/cmd/ostrichgo/internal/collector"
 )
 
 // withArchive opens an archive for use, and reports any damage worked around.

@@ -5,7 +5,7 @@ package main_test
 import (
 	"testing"
 
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 )
 
 func TestOutputToAnOpenDescriptor(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 )
 
 // progress draws a bar on standard error if that is a terminal. A drawing that

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/textout"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/patch"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/intake"
+	"github.com/ostrichgo/ostrichgo/internal/httplimit"
 	"github.com/ostrichgo/ostrichgo/sparql/endpoint"
 )
 
@@ -47,7 +47,7 @@ process commits show at once. Ctrl-C lets running requests finish.`,
 				return err
 			}
 			opts.Log = logChanges()
-			return serve(ctx, *listen, endpoint.Handler(a, opts), intake.NewGate(intake.Limits(opts.Concurrency, opts.Timeout)))
+			return serve(ctx, *listen, endpoint.Handler(a, opts), httplimit.NewGate(httplimit.Limits(opts.Concurrency, opts.Timeout)))
 		})
 	})
 	return cmd
@@ -67,7 +67,7 @@ func logChanges() func(error) {
 	}
 }
 
-func serve(ctx context.Context, address string, handler http.Handler, heads *intake.Gate) error {
+func serve(ctx context.Context, address string, handler http.Handler, heads *httplimit.Gate) error {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/atomicfile"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/atomicfile"
 	"github.com/ostrichgo/ostrichgo/rdfev"
 )
 

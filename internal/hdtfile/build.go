@@ -6,11 +6,10 @@ import (
 	"iter"
 	"math/bits"
 
-	"github.com/ostrichgo/ostrichgo/internal/parallel"
-	"github.com/ostrichgo/ostrichgo/internal/prefix"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -62,7 +61,7 @@ func Build(ctx context.Context, w io.Writer, space *spill.Space, base rdf.Term, 
 	}
 	b.bitmapY, b.bitmapZ = b.packer(1), b.packer(1)
 	b.y, b.z = b.packer(uint64(b.counts[Predicates])), b.packer(uint64(b.counts[Shared]+b.counts[Objects]))
-	err = parallel.Do(2, true, func(job int) error {
+	err = basics.Parallel(2, true, func(job int) error {
 		if job == 0 {
 			return b.writeTerms(ctx, terms)
 		}
@@ -202,7 +201,7 @@ func (s *sectionWriter) add(term []byte) {
 	if s.entry = s.entry[:0]; s.count%blockLen == 0 {
 		s.markStart()
 	} else {
-		shared = prefix.Common(s.last, term)
+		shared = basics.CommonPrefix(s.last, term)
 		s.entry = appendVByte(s.entry, uint64(shared))
 	}
 	s.entry = append(append(s.entry, term[shared:]...), 0)

@@ -26,7 +26,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
 // Cookie starts an HDT file.

@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/prefix"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 )
 
 // Section is a sorted list of terms in stored form, numbered from 0. It is cut
@@ -182,7 +182,7 @@ func (s *Section) findInBlock(n int64, term []byte) (int64, error) {
 	suffix, rest, _ := bytes.Cut(b, []byte{0})
 	for number, shared, matched := n*s.blockLen, 0, 0; ; {
 		if shared <= matched {
-			same := prefix.Common(suffix, term[shared:])
+			same := basics.CommonPrefix(suffix, term[shared:])
 			matched = shared + same
 			if same == len(suffix) && matched == len(term) {
 				return number, nil

@@ -3,8 +3,8 @@ package hdtfile
 import (
 	"encoding/binary"
 
-	"github.com/ostrichgo/ostrichgo/internal/sealed"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
 // Sequence is numbers of one width, packed with the low bits first.

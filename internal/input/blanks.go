@@ -5,9 +5,9 @@ import (
 	"hash/maphash"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/anon"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/anon"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

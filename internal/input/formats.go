@@ -8,8 +8,8 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/anon"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/anon"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/nquads"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/internal/input"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -12,9 +12,9 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/hdt"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/hdt"
 	"github.com/ostrichgo/ostrichgo/internal/input"
-	"github.com/ostrichgo/ostrichgo/internal/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

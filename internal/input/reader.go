@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ostrichgo/ostrichgo/internal/room"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -106,7 +106,7 @@ func (r *reader) send(last bool) error {
 }
 
 func (r *reader) add(c rdf.Change) error {
-	r.parcel.changes = append(room.For(r.parcel.changes, 1), c)
+	r.parcel.changes = append(basics.Grow(r.parcel.changes, 1), c)
 	if r.size += len(c.Subject) + len(c.Predicate) + len(c.Object); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
 		return nil
 	}

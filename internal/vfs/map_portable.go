@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/exp/mmap"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 )
 
 // portableMapping copies out of x/exp/mmap. That maps the file as it was, so

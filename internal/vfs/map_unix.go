@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 )
 
 type directMapping struct {
@@ -26,7 +26,7 @@ func mapDirect(f *os.File, size int64) (Mapping, error) {
 	if err != nil {
 		return nil, &fs.PathError{Op: "map", Path: f.Name(), Err: err}
 	}
-	register(data, f.Name())
+	errs.Mapped(data, f.Name())
 	return &directMapping{data, f.Name()}, nil
 }
 
@@ -41,6 +41,6 @@ func (m *directMapping) Slice(offset int64, length int) ([]byte, error) {
 }
 
 func (m *directMapping) Close() error {
-	unregister(m.data)
+	errs.Unmapped(m.data)
 	return unix.Munmap(m.data)
 }

@@ -5,9 +5,9 @@ import (
 	"io"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
-	"github.com/ostrichgo/ostrichgo/internal/textout"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -7,8 +7,8 @@ import (
 	"io"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/textin"
-	"github.com/ostrichgo/ostrichgo/internal/textout"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textout"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

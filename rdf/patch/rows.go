@@ -6,9 +6,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/lex"
-	"github.com/ostrichgo/ostrichgo/internal/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -7,8 +7,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/iri"
-	"github.com/ostrichgo/ostrichgo/internal/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/iri"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/intake"
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/httplimit"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -46,14 +46,14 @@ type handler struct {
 	opts    Options
 	slots   chan struct{}
 	wait    time.Duration // for a slot
-	uploads *intake.Gate
+	uploads *httplimit.Gate
 }
 
 // Handler returns the handler of an archive, which must stay open.
 func Handler(a *archive.Archive, opts Options) http.Handler {
 	opts.Timeout, opts.Memory = cmp.Or(max(opts.Timeout, 0), 30*time.Second), cmp.Or(max(opts.Memory, 0), 256<<20)
-	places, wait := intake.Limits(opts.Concurrency, opts.Timeout)
-	return &handler{a, opts, make(chan struct{}, places), wait, intake.NewGate(places, wait)}
+	places, wait := httplimit.Limits(opts.Concurrency, opts.Timeout)
+	return &handler{a, opts, make(chan struct{}, places), wait, httplimit.NewGate(places, wait)}
 }
 
 // refusal is an error with its status.
@@ -73,7 +73,7 @@ type exchange struct {
 	response
 	view  *archive.View
 	base  string
-	place *intake.Place // if the body is long
+	place *httplimit.Place // if the body is long
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {

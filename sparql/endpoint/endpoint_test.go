@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/must"
-	"github.com/ostrichgo/ostrichgo/internal/w3c"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/w3c"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/turtle"
 	"github.com/ostrichgo/ostrichgo/sparql/endpoint"

@@ -6,7 +6,7 @@ import (
 	"net/http"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 	"github.com/ostrichgo/ostrichgo/rdf/turtle"

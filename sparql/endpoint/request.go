@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/intake"
+	"github.com/ostrichgo/ostrichgo/internal/httplimit"
 	"github.com/ostrichgo/ostrichgo/sparql"
 )
 
@@ -63,10 +63,10 @@ func (x *exchange) receive() ([]byte, error) {
 	}
 	x.w.Header().Set("Connection", "close") // or the answer would wait for the rest
 	switch {
-	case errors.Is(err, intake.ErrBusy):
+	case errors.Is(err, httplimit.ErrBusy):
 		x.w.Header().Set("Retry-After", "1")
 		return nil, refusal{http.StatusServiceUnavailable, err}
-	case errors.Is(err, intake.ErrSlow):
+	case errors.Is(err, httplimit.ErrSlow):
 		return nil, refusal{http.StatusRequestTimeout, err}
 	case errors.As(err, new(*http.MaxBytesError)):
 		return nil, refuse(http.StatusRequestEntityTooLarge, "a query may have at most %d bytes", sparql.MaxSize)
@@ -81,8 +81,8 @@ func (x *exchange) readBody() ([]byte, error) {
 	}
 	const percentEncoded = 3
 	source := http.MaxBytesReader(x.w, x.Body, percentEncoded*sparql.MaxSize)
-	start, err := io.ReadAll(io.LimitReader(source, intake.Short+1))
-	if err != nil || len(start) <= intake.Short {
+	start, err := io.ReadAll(io.LimitReader(source, httplimit.Short+1))
+	if err != nil || len(start) <= httplimit.Short {
 		return start, err
 	}
 	interrupt := func() error { return http.NewResponseController(x.w).SetReadDeadline(time.Now()) }

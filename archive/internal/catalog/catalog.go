@@ -7,10 +7,9 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -28,7 +27,7 @@ var ErrInconsistent = fmt.Errorf("%w: the changes do not agree with the log; ver
 // Open reads the head. A new file has a catalog with no versions.
 func (c *Catalog) Open(tx *pager.Tx) (err error) {
 	c.Tx = tx
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if c.forest, err = btree.OpenForest(tx); err != nil {
 		return err
 	}
@@ -65,11 +64,11 @@ func (c *Catalog) Span(version int) (s *Span, final bool, err error) {
 	return s, final, nil
 }
 
-// Flags implements backend.History.
-func (c *Catalog) Flags() backend.Flags { return c.Head.Flags }
+// Flags implements history.History.
+func (c *Catalog) Flags() history.Flags { return c.Head.Flags }
 
-// Entry implements backend.History.
-func (c *Catalog) Entry(version int) (e backend.Entry, err error) {
+// Entry implements history.History.
+func (c *Catalog) Entry(version int) (e history.Entry, err error) {
 	b, _, err := c.tree.Get(versionKey(logKeys, version))
 	r := wire.NewReader(b)
 	if e.Read(&r); err == nil && !r.Done() {
@@ -78,7 +77,7 @@ func (c *Catalog) Entry(version int) (e backend.Entry, err error) {
 	return e, err
 }
 
-// Tags implements backend.History.
+// Tags implements history.History.
 func (c *Catalog) Tags(version int) (names []string, err error) {
 	cursor, start := c.tree.Cursor(), versionKey(nameKeys, version)
 	for ok := cursor.Seek(start); ok && bytes.HasPrefix(cursor.Key(), start); ok = cursor.Next() {
@@ -87,7 +86,7 @@ func (c *Catalog) Tags(version int) (names []string, err error) {
 	return names, cursor.Err()
 }
 
-// Tagged implements backend.History.
+// Tagged implements history.History.
 func (c *Catalog) Tagged(name string) (int, error) {
 	b, found, err := c.tree.Get(append(keyOf(tagKeys), name...))
 	if !found {

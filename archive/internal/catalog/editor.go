@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -24,7 +24,7 @@ func (e *Editor) edit(op btree.Op) {
 }
 
 // PutEntry sets the log entry of a version.
-func (e *Editor) PutEntry(version int, entry backend.Entry) {
+func (e *Editor) PutEntry(version int, entry history.Entry) {
 	e.edit(btree.Op{Key: versionKey(logKeys, version), Value: entry.Append(nil)})
 }
 

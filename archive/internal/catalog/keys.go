@@ -8,7 +8,7 @@ import (
 // is 0 while an archive has one history, a letter, and then:
 //
 //	c  first version   a span
-//	l  version         its backend.Entry
+//	l  version         its history.Entry
 //	n  version, name   nothing: the names of a version
 //	t  name            the version with that name
 //	z                  the head

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -23,7 +23,7 @@ func (s SnapshotRef) append(dst []byte) []byte {
 }
 
 func (s *SnapshotRef) read(r *wire.Reader) {
-	s.Version, s.Identity = int(r.UintMax(backend.MaxVersions-1)), r.Fixed64()
+	s.Version, s.Identity = int(r.UintMax(history.MaxVersions-1)), r.Fixed64()
 }
 
 // Head is the state of a history. Its fields are stored in order: numbers as
@@ -33,7 +33,7 @@ type Head struct {
 	Base       SnapshotRef // whose HDT file starts the dictionary, if there are versions
 	Strategy   string
 	Dictionary delta.Dictionary
-	Flags      backend.Flags
+	Flags      history.Flags
 }
 
 func (h *Head) encode() []byte {
@@ -43,7 +43,7 @@ func (h *Head) encode() []byte {
 
 func (h *Head) decode(b []byte) bool {
 	r := wire.NewReader(b)
-	h.Versions = int(r.UintMax(backend.MaxVersions))
+	h.Versions = int(r.UintMax(history.MaxVersions))
 	h.Base.read(&r)
 	h.Strategy = string(r.Bytes())
 	err := h.Dictionary.Decode(r.Bytes())

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/wire"
+	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
@@ -22,13 +22,13 @@ type Remains struct {
 	Bytes   int
 	Head    *Head
 	Spans   map[int]*Span // by first version
-	Entries map[int]backend.Entry
+	Entries map[int]history.Entry
 	Tags    map[string]int
 }
 
 // NewRemains returns a catalog of which nothing was found.
 func NewRemains() *Remains {
-	return &Remains{Spans: map[int]*Span{}, Entries: map[int]backend.Entry{}, Tags: map[string]int{}}
+	return &Remains{Spans: map[int]*Span{}, Entries: map[int]history.Entry{}, Tags: map[string]int{}}
 }
 
 // Find looks for catalogs in damaged trees: any block that reads as a part of one
@@ -54,7 +54,7 @@ func Find(ctx context.Context, pages, recorded *pager.Tx) (found []*Remains, err
 		refs, commits = append(refs, ref), append(commits, commit)
 		return ctx.Err()
 	})
-	limit := min(len(refs)*pager.PageSize, backend.MaxVersions) // each version takes some bytes
+	limit := min(len(refs)*pager.PageSize, history.MaxVersions) // each version takes some bytes
 	first := walk(pages, root, limit)
 	pieces := []piece{{first, last}}
 	for i, ref := range refs {
@@ -135,7 +135,7 @@ func (r *Remains) note(key, value []byte) bool {
 		return false
 	}
 	number, size := vsi.Key(key[2:])
-	version, in := int(min(number, backend.MaxVersions-1)), wire.NewReader(value)
+	version, in := int(min(number, history.MaxVersions-1)), wire.NewReader(value)
 	var ok bool
 	switch letter := key[1]; letter {
 	case headKeys:
@@ -147,13 +147,13 @@ func (r *Remains) note(key, value []byte) bool {
 		ok = s.decode(value) && bytes.Equal(key, versionKey(letter, s.First()))
 		r.Spans[version], version = s, s.Last()
 	case logKeys:
-		var e backend.Entry
+		var e history.Entry
 		e.Read(&in)
 		ok, r.Entries[version] = in.Done() && bytes.Equal(key, versionKey(letter, version)), e
 	case nameKeys:
 		ok, r.Tags[string(key[2+size:])] = size > 0 && len(value) == 0, version
 	case tagKeys:
-		version = int(in.UintMax(backend.MaxVersions - 1))
+		version = int(in.UintMax(history.MaxVersions - 1))
 		ok, r.Tags[string(key[2:])] = in.Done(), version
 	}
 	r.Versions = max(r.Versions, version+1)

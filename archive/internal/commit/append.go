@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 )
 
@@ -27,7 +27,7 @@ type Version struct {
 
 // Result describes an appended version.
 type Result struct {
-	backend.Entry
+	history.Entry
 	// Present and Absent count the additions and deletions that changed nothing.
 	Present, Absent int64
 }
@@ -38,8 +38,8 @@ func (w *Writer) Stage() (*stage.Stage, error) {
 	if w.broken != nil {
 		return nil, w.broken
 	}
-	if w.Len() == backend.MaxVersions {
-		return nil, fmt.Errorf("the number of versions is %w of %d", errs.ErrLimit, backend.MaxVersions)
+	if w.Len() == history.MaxVersions {
+		return nil, fmt.Errorf("the number of versions is %w of %d", errs.ErrLimit, history.MaxVersions)
 	}
 	w.stage.Reset()
 	return w.stage, nil
@@ -59,10 +59,10 @@ func (w *Writer) Append(ctx context.Context, in Version) (Result, error) {
 	if w.Len() == 0 {
 		add = w.appendFirst
 	}
-	if err := vfs.Catching(func() error { return add(ctx, &in, &c) }); err != nil {
+	if err := errs.Catching(func() error { return add(ctx, &in, &c) }); err != nil {
 		return Result{}, err
 	}
-	w.latest = backend.Entry{
+	w.latest = history.Entry{
 		Time: in.Time, Message: in.Message, Snapshot: w.chain.Steps() == 0,
 		Triples: w.latest.Triples + c.added - c.deleted, Added: c.added, Deleted: c.deleted,
 	}

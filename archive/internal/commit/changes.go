@@ -9,8 +9,8 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -121,7 +121,7 @@ func (c *changes) refuse(term func(id uint32) ([]byte, error)) error {
 		if err != nil {
 			return err
 		}
-		terms[i] = rdf.Term(stage.Compact(stored))
+		terms[i] = rdf.Term(storedterm.Compact(stored))
 	}
 	what := "deletes a triple that is not there"
 	if c.firstIdle.Mark == rows.Plus {

@@ -4,12 +4,12 @@ import (
 	"context"
 
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/termcache"
 )
 
 // Loader gives a Writer with no versions a whole history in bulk: the base, the
@@ -77,7 +77,7 @@ func (l Loader) Chain(ctx context.Context, reverse bool, steps uint32, events *s
 }
 
 // Log sets the entry of a version, which is then the last.
-func (l Loader) Log(version int, e backend.Entry) {
+func (l Loader) Log(version int, e history.Entry) {
 	l.w.latest, l.w.catalog.Head.Versions = e, version+1
 	l.w.catalog.PutEntry(version, e)
 }

@@ -10,12 +10,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 )
 
 // Writer adds any number of versions, and makes them durable together. It is
@@ -34,7 +33,7 @@ type Writer struct {
 	index    *runfile.File
 	snapshot runfile.Cursor // of index in SPO order
 	chain    *delta.Writer
-	latest   backend.Entry
+	latest   history.Entry
 
 	newFiles bool
 	broken   error
@@ -85,7 +84,7 @@ func (w *Writer) enter(s *catalog.Span) (err error) {
 // guard runs a step that may leave the transaction half changed if it fails.
 func (w *Writer) guard(step func() error) error {
 	if w.broken == nil {
-		w.broken = vfs.Catching(step)
+		w.broken = errs.Catching(step)
 	}
 	return w.broken
 }
@@ -128,10 +127,10 @@ func (w *Writer) Strategy() string { return w.catalog.Head.Strategy }
 func (w *Writer) SetStrategy(name string) { w.catalog.Head.Strategy = name }
 
 // SetFlags sets the options to remember.
-func (w *Writer) SetFlags(flags backend.Flags) { w.catalog.Head.Flags = flags }
+func (w *Writer) SetFlags(flags history.Flags) { w.catalog.Head.Flags = flags }
 
 // Flags returns the options that the archive remembers.
-func (w *Writer) Flags() backend.Flags { return w.catalog.Flags() }
+func (w *Writer) Flags() history.Flags { return w.catalog.Flags() }
 
 // Space returns the memory and the temporary file that w works in, until it ends.
 func (w *Writer) Space() *spill.Space { return w.space }

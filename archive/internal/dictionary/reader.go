@@ -16,7 +16,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -58,7 +58,7 @@ func (d *Reader) OpenBase(layout *hdtfile.Layout) error {
 	return nil
 }
 
-// Stored implements backend.Session.
+// Stored implements history.Session.
 func (d *Reader) Stored(id uint32) ([]byte, error) {
 	if id-1 < d.reserved {
 		return d.base.Term(id)
@@ -74,7 +74,7 @@ func (d *Reader) Touch(id uint32, round int) byte {
 	return d.later.Touch(id, round)
 }
 
-// Find implements backend.Session.
+// Find implements history.Session.
 func (d *Reader) Find(term []byte) (uint32, error) {
 	if d.empty {
 		return 0, nil
@@ -102,7 +102,7 @@ func (d *Reader) Translation(ctx context.Context, layout *hdtfile.Layout) (func(
 			if err = errors.Join(err, ctx.Err()); err != nil {
 				return nil, err
 			}
-			if id == 0 || string(term) <= string(last) || !stage.ValidStored(term) {
+			if id == 0 || string(term) <= string(last) || !storedterm.Valid(term) {
 				return nil, layout.Region.Corrupt(layout.HeaderAt+layout.HeaderLen, "the dictionary has a term that is invalid, out of order or unknown to the archive")
 			}
 			ids[i], last = append(ids[i], id), append(last[:0], term...)

@@ -6,10 +6,10 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/arena"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -22,7 +22,7 @@ type Table struct {
 
 	// recent has every term that is not flushed yet, and others seen lately.
 	recent      map[string]uint32
-	text        arena.Arena[byte]
+	text        basics.Arena[byte]
 	size, limit int
 
 	// Of the version on trial. Terms that are only in deletions, and unknown,
@@ -47,7 +47,7 @@ func (t *Table) Open(g *generation.Generation, tx *pager.Tx, h *catalog.Head, sp
 }
 
 func (t *Table) remember(term []byte, id uint32) {
-	t.recent[arena.String(&t.text, term)] = id
+	t.recent[basics.CopyString(&t.text, term)] = id
 	t.size += len(term) + recentOverhead
 }
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -25,7 +25,7 @@ type spanPlan struct{ first, snapshot int }
 
 // planOf returns the spans that a history has. One that is not a folder has only
 // its log to go by, so its reverse chains, if it had any, start half way.
-func planOf(h backend.History) (plan []spanPlan, err error) {
+func planOf(h history.History) (plan []spanPlan, err error) {
 	if r, ok := h.(interface {
 		Spans() ([]*catalog.Span, error)
 	}); ok {

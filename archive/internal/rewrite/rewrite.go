@@ -10,11 +10,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
-	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // Options says where the snapshots of a rewritten history go.
@@ -32,9 +32,9 @@ type Options struct {
 type rewrite struct {
 	to      commit.Loader
 	space   *spill.Space
-	source  backend.History
-	session backend.Session
-	history *spill.Buffer // the rows of backend.Across
+	source  history.History
+	session history.Session
+	history *spill.Buffer // the rows of history.Across
 	ids     []uint32      // by the source's ID: 0 if unused, else unplaced and later the new ID
 	plan    []spanPlan
 }
@@ -42,7 +42,7 @@ type rewrite struct {
 const unplaced = rows.MaxID + 1
 
 // Into gives a Writer with no versions all those of another history.
-func Into(ctx context.Context, w *commit.Writer, source backend.History, opts Options) error {
+func Into(ctx context.Context, w *commit.Writer, source history.History, opts Options) error {
 	w.SetStrategy(cmp.Or(opts.Strategy, source.Strategy()))
 	w.SetFlags(source.Flags())
 	if source.Len() == 0 {
@@ -72,7 +72,7 @@ func (r *rewrite) read(ctx context.Context) (err error) {
 		return err
 	}
 	changes := make([][2]int64, r.source.Len())
-	err = backend.EachTriple(ctx, r.session, r.source.LastID(), func(group []rows.Row) error {
+	err = history.EachTriple(ctx, r.session, r.source.LastID(), func(group []rows.Row) error {
 		for i, flip := range group {
 			if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
 				return catalog.ErrInconsistent
@@ -85,7 +85,7 @@ func (r *rewrite) read(ctx context.Context) (err error) {
 	})
 	// What is about to replace the only copy must have all that the log promises.
 	for version := 0; version < len(changes) && err == nil; version++ {
-		var e backend.Entry
+		var e history.Entry
 		if e, err = r.source.Entry(version); err == nil && changes[version] != [2]int64{e.Added, e.Deleted} {
 			err = catalog.ErrInconsistent
 		}
@@ -111,7 +111,7 @@ func (r *rewrite) choose(ctx context.Context, opts Options) (err error) {
 }
 
 func (r *rewrite) triplesAt(version int) (rows.Stream, error) {
-	triples, _, err := r.session.Open(backend.Query{Kind: backend.At, Keys: rows.All(rows.SPO), To: version}, 0)
+	triples, _, err := r.session.Open(history.Query{Kind: history.At, Keys: rows.All(rows.SPO), To: version}, 0)
 	return triples, err
 }
 
@@ -127,7 +127,7 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 		return err
 	}
 	const parts = 2
-	err = parallel.Do(parts, true, func(i int) error {
+	err = basics.Parallel(parts, true, func(i int) error {
 		return r.findInBase(ctx, layout, i*len(r.ids)/parts, (i+1)*len(r.ids)/parts)
 	})
 	for old := 0; old < len(r.ids) && err == nil; old++ {

@@ -10,7 +10,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // inAnyOrder returns the rows of the first order that can be read, with keys in SPO order.

@@ -10,13 +10,12 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
-	"github.com/ostrichgo/ostrichgo/internal/bitset"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // rescue works out which versions of one catalog can be read. Changes are stored in
@@ -30,7 +29,7 @@ type rescue struct {
 	terms     dictionary.Reader
 	base      *hdtfile.Layout // nil if it is lost
 	release   []func() error
-	lostTerms bitset.Set
+	lostTerms basics.Bitset
 	termLoss  error
 
 	changes *spill.Buffer // by version; see changeRow
@@ -63,7 +62,7 @@ func splitChange(r rows.Row) (version int, deleted bool, k rows.Key) {
 
 // damaged runs a step. It returns the damage that the step met apart from other failures.
 func damaged(step func() error) (damage, err error) {
-	if err = vfs.Catching(step); errors.Is(err, errs.ErrCorrupt) {
+	if err = errs.Catching(step); errors.Is(err, errs.ErrCorrupt) {
 		return err, nil
 	}
 	return nil, err

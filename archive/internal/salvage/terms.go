@@ -8,10 +8,10 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 )
 
 // openHDT returns a file whose terms and triples are checked as they are read.
@@ -48,7 +48,7 @@ func (r *rescue) readTerms(ctx context.Context) (err error) {
 	for id := r.firstID(); id <= r.lastID() && ctx.Err() == nil; id++ {
 		damage, err := damaged(func() error {
 			term, err := r.terms.Stored(id)
-			if err == nil && !stage.ValidStored(term) {
+			if err == nil && !storedterm.Valid(term) {
 				err = fmt.Errorf("%w: term %d is not valid", errs.ErrCorrupt, id)
 			}
 			return err

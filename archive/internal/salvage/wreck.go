@@ -8,8 +8,8 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -42,7 +42,7 @@ func (w *wreck) close() {
 }
 
 func (w *wreck) catalogs(ctx context.Context) (_ []*catalog.Remains, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	w.recorded, _ = w.begin(pager.Options{}) // the root records may be what is damaged
 	if w.pages, err = w.begin(pager.Options{Salvage: true}); errors.Is(err, fs.ErrNotExist) {
 		return []*catalog.Remains{catalog.NewRemains()}, nil
@@ -54,7 +54,7 @@ func (w *wreck) catalogs(ctx context.Context) (_ []*catalog.Remains, err error) 
 
 // wholeHDT returns the file of a snapshot if all its own checksums are right.
 func (w *wreck) wholeHDT(version int) (layout *hdtfile.Layout, err error) {
-	err = vfs.Catching(func() (err error) {
+	err = errs.Catching(func() (err error) {
 		if layout, err = snapshot.In(w.folder, w.number, version).OpenHDT(nil); err == nil {
 			err = layout.CheckCRCs()
 		}

@@ -12,11 +12,10 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/termcache"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -44,7 +43,7 @@ func (s *Salvage) Write(ctx context.Context, w *commit.Writer, snapshot func(cat
 			kept.Missing = r.states[version].missing
 		}
 		started := time.Now()
-		err := vfs.Catching(func() error { return r.stage(ctx, w, version, in.Dump, &changes) })
+		err := errs.Catching(func() error { return r.stage(ctx, w, version, in.Dump, &changes) })
 		if err == nil {
 			_, err = w.Append(ctx, in)
 		}

@@ -7,11 +7,11 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 )
 
 // timeline streams every triple that ever existed, in key order and in the form
-// of backend.Across. It is one merge of the base snapshot with all changes; the
+// of history.Across. It is one merge of the base snapshot with all changes; the
 // other snapshots are not needed.
 type timeline struct {
 	scanner  delta.Scanner

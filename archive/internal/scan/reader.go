@@ -7,11 +7,11 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 )
 
-// Reader is one committed state. It implements the queries of backend.History.
+// Reader is one committed state. It implements the queries of history.History.
 type Reader struct {
 	catalog.Catalog
 	Generation *generation.Generation
@@ -39,23 +39,23 @@ func Open(g *generation.Generation) (*Reader, error) {
 	return r, nil
 }
 
-// Close implements backend.History.
+// Close implements history.History.
 func (r *Reader) Close() error { return r.Generation.End(r.Tx) }
 
-// Len implements backend.History.
+// Len implements history.History.
 func (r *Reader) Len() int { return r.Head.Versions }
 
-// LastID implements backend.History.
+// LastID implements history.History.
 func (r *Reader) LastID() uint32 { return r.Head.Dictionary.Last() }
 
-// Warnings implements backend.History.
+// Warnings implements history.History.
 func (r *Reader) Warnings() []error { return r.Tx.Warnings() }
 
-// Strategy implements backend.History.
+// Strategy implements history.History.
 func (r *Reader) Strategy() string { return r.Head.Strategy }
 
-// NewSession implements backend.History.
-func (r *Reader) NewSession() (backend.Session, error) {
+// NewSession implements history.History.
+func (r *Reader) NewSession() (history.Session, error) {
 	s := &session{reader: r}
 	return s, s.Reader.Open(r.Generation, r.Tx, &r.Head)
 }

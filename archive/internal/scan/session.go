@@ -5,12 +5,12 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 )
 
-// session implements backend.Session.
+// session implements history.Session.
 type session struct {
 	dictionary.Reader
 	reader  *Reader
@@ -49,10 +49,10 @@ func (r *Reader) eachChain(from, to int, use func(c *delta.Chain, enter, leave u
 	})
 }
 
-// Open implements backend.Session.
-func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error) {
+// Open implements history.Session.
+func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error) {
 	switch q.Kind {
-	case backend.At:
+	case history.At:
 		at, err := s.reader.Version(q.To)
 		if err != nil {
 			return nil, 0, err
@@ -60,7 +60,7 @@ func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error
 		s.version.reset(at, q.Keys)
 		skip, err := s.version.start(offset)
 		return &s.version, skip, err
-	case backend.Diff:
+	case history.Diff:
 		// All chains share their IDs, so a change that was reverted anywhere
 		// between the two versions sums to nothing.
 		s.scanner.Reset(s.reader.Tx)
@@ -79,13 +79,13 @@ func (s *session) Open(q backend.Query, offset int64) (rows.Stream, int64, error
 	}
 }
 
-// Bound implements backend.Session.
-func (s *session) Bound(q backend.Query) (n int64, exact bool, err error) {
+// Bound implements history.Session.
+func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
 	switch r := s.reader; q.Kind {
-	case backend.At:
+	case history.At:
 		n, err = s.countAt(q.To, q.Keys)
 		return n, true, err
-	case backend.Diff:
+	case history.Diff:
 		n, err = s.changed(q)
 		return n, n == 0, err
 	default:
@@ -108,12 +108,12 @@ func (s *session) countAt(number int, keys rows.Range) (int64, error) {
 }
 
 // changed bounds the number of triples that a query finds in the chains.
-func (s *session) changed(q backend.Query) (total int64, err error) {
+func (s *session) changed(q history.Query) (total int64, err error) {
 	s.scanner.Reset(s.reader.Tx)
 	err = s.reader.eachChain(q.From, q.To, func(c *delta.Chain, enter, leave uint32) error {
 		for _, kind := range BothKinds {
 			// What a forward chain deletes was counted where it came in.
-			if q.Kind == backend.Across && kind == delta.Deletion && enter <= leave {
+			if q.Kind == history.Across && kind == delta.Deletion && enter <= leave {
 				continue
 			}
 			n, err := s.scanner.Bound(c, kind, q.Keys, enter, leave)
@@ -137,7 +137,7 @@ func (r *Reader) FromBase(number int) runfile.Source {
 		if err != nil {
 			return err
 		}
-		changes, _, err := (&session{reader: r}).Open(backend.Query{Kind: backend.Diff, Keys: rows.All(order), From: r.Head.Base.Version, To: number}, 0)
+		changes, _, err := (&session{reader: r}).Open(history.Query{Kind: history.Diff, Keys: rows.All(order), From: r.Head.Base.Version, To: number}, 0)
 		if err != nil {
 			return err
 		}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 

@@ -6,12 +6,12 @@ import (
 	"io"
 	"iter"
 
-	"github.com/ostrichgo/ostrichgo/internal/errs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
-	"github.com/ostrichgo/ostrichgo/internal/termcache"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/termcache"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )

@@ -12,8 +12,9 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
 
 // Backup copies this state to a path that is not in use. The manifest goes last,
@@ -41,7 +42,7 @@ func (r *Reader) Backup(ctx context.Context, path string) (err error) {
 		return errors.Join(fmt.Errorf("%s: %w: another program has just filled it", path, fs.ErrExist), err, lock.Close())
 	}
 	b.made = append(b.made, b.to.Path(reserved.Lock), b.to.Path(reserved.NewManifest), b.to.Path(reserved.Manifest))
-	err = vfs.Catching(func() error { return b.copy(ctx) })
+	err = errs.Catching(func() error { return b.copy(ctx) })
 	if err = errors.Join(err, lock.Close()); err != nil {
 		for _, made := range slices.Backward(b.made) {
 			_ = b.to.FS.Remove(made) // the first error is the one to report

@@ -9,6 +9,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
@@ -37,7 +38,7 @@ func (s *Store) Compact(ctx context.Context, opts rewrite.Options) (err error) {
 		return err
 	}
 	fresh.Draft = true
-	err = vfs.Catching(func() error { return s.fill(ctx, fresh, source, opts) })
+	err = errs.Catching(func() error { return s.fill(ctx, fresh, source, opts) })
 	if err == nil {
 		err = old.CheckInPlace()
 	}

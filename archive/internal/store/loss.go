@@ -10,9 +10,8 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -26,7 +25,7 @@ func checkWritable(g *generation.Generation) error {
 	return err
 }
 
-// Complete implements backend.History.
+// Complete implements history.History.
 func (r *Reader) Complete() error {
 	if err := r.lossWarning(); err != nil {
 		return err
@@ -56,7 +55,7 @@ func (r *Reader) lossWarning() error {
 
 // signOfLoss looks for what only a later commit than the newest can have left.
 func signOfLoss(g *generation.Generation) (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	f := g.Folder
 	r, err := newReader(g)
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
 )
 
-// Reader is one committed state. It implements backend.History.
+// Reader is one committed state. It implements history.History.
 type Reader struct{ *scan.Reader }
 
 func newReader(g *generation.Generation) (*Reader, error) {
@@ -19,7 +19,7 @@ func newReader(g *generation.Generation) (*Reader, error) {
 	return &Reader{r}, nil
 }
 
-// Verify implements backend.History.
+// Verify implements history.History.
 func (r *Reader) Verify(ctx context.Context) error {
 	if err := r.Complete(); err != nil {
 		return err

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // Repair mends the root records, and runs verify.Repair.

@@ -9,9 +9,9 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -55,7 +55,7 @@ func Open(dir string, opts Options) (*Store, error) {
 }
 
 func (s *Store) open(opts Options) (err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	if !opts.Write && !opts.Create {
 		return s.follow()
 	}
@@ -140,7 +140,7 @@ func (s *Store) replace(g *generation.Generation) error {
 
 // Reader returns the newest committed state.
 func (s *Store) Reader() (r *Reader, err error) {
-	defer vfs.Catch(vfs.Arm(), &err)
+	defer errs.Catch(errs.Arm(), &err)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for s.current != nil {

@@ -8,12 +8,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
-	"github.com/ostrichgo/ostrichgo/internal/errs"
-	"github.com/ostrichgo/ostrichgo/internal/reserved"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/spill"
-	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
 
 // Repair writes again the snapshot files that are missing or damaged, and returns
@@ -22,7 +21,7 @@ import (
 // bytes as before, which the identity in the catalog proves.
 func Repair(ctx context.Context, reader *scan.Reader, space *spill.Space) (rebuilt []string, err error) {
 	r := repair{Reader: reader, space: space}
-	err = vfs.Catching(func() error { return r.all(ctx) })
+	err = errs.Catching(func() error { return r.all(ctx) })
 	return r.rebuilt, err
 }
 

@@ -10,11 +10,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/delta"
-	"github.com/ostrichgo/ostrichgo/internal/backend"
-	"github.com/ostrichgo/ostrichgo/internal/parallel"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/runfile"
-	"github.com/ostrichgo/ostrichgo/internal/stage"
+	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -25,7 +25,7 @@ func All(ctx context.Context, r *scan.Reader) error {
 
 // Content checks the trees, whose blocks it passes to claim, and the history.
 func Content(ctx context.Context, r *scan.Reader, claim func(pager.Ref) error) error {
-	return parallel.Do(2, true, func(i int) (err error) {
+	return basics.Parallel(2, true, func(i int) (err error) {
 		v := &verifier{Reader: r}
 		if v.all, err = r.Spans(); err != nil {
 			return err
@@ -88,7 +88,7 @@ func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error
 	}
 	return v.Head.Dictionary.Verify(ctx, v.Tx, claim, func(id uint32, term []byte) error {
 		found, err := v.terms.Find(term)
-		if err == nil && (found != id || !stage.ValidStored(term)) {
+		if err == nil && (found != id || !storedterm.Valid(term)) {
 			err = v.Corrupt(fmt.Sprintf("term %d is not valid, or is in the dictionary twice", id))
 		}
 		return err
@@ -173,7 +173,7 @@ func (v *verifier) named(k rows.Key) bool {
 }
 
 func (v *verifier) log() error {
-	var last backend.Entry
+	var last history.Entry
 	snapshots := v.all
 	for version := range v.Head.Versions {
 		e, err := v.Entry(version)

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/value"

@@ -1,7 +1,7 @@
 package parser
 
 import (
-	"github.com/ostrichgo/ostrichgo/internal/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 )

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/ostrichgo/ostrichgo/internal/lex"
-	"github.com/ostrichgo/ostrichgo/internal/visible"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

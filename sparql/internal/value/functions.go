@@ -11,8 +11,8 @@ import (
 
 	"github.com/cockroachdb/apd/v3"
 
-	resolve "github.com/ostrichgo/ostrichgo/internal/iri"
-	"github.com/ostrichgo/ostrichgo/internal/vocab"
+	resolve "github.com/ostrichgo/ostrichgo/internal/syntax/iri"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 

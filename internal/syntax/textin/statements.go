@@ -1,0 +1,61 @@
+package textin
+
+import (
+	"errors"
+	"io"
+	"iter"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Triple reads three terms.
+func Triple(s *ntterm.Scanner) rdf.Triple {
+	subject, predicate, object := s.Triple()
+	return rdf.Triple{Subject: rdf.Term(subject), Predicate: rdf.Term(predicate), Object: rdf.Term(object)}
+}
+
+// Statements reads a syntax that has one statement a line.
+func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Scanner) T) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		l := NewLines(r, opts)
+		var s ntterm.Scanner
+		var err error
+		for err == nil {
+			if err = l.NextStatement(&s); err != nil {
+				break
+			}
+			if v := parse(&s); s.Want != "" {
+				rest := s.Line[s.At:]
+				err = l.Refuse(l.ErrorAt(s.Line, s.At, Expected(s.Want, rest)), Advice(rest, SkipsLine))
+			} else if l.Pass(); !yield(v, nil) {
+				return
+			}
+		}
+		if errors.Is(err, io.EOF) {
+			err = l.End()
+		}
+		if err != nil {
+			yield(*new(T), err)
+		}
+	}
+}
+
+// NextStatement points s at the next line that is neither blank nor a comment.
+// If the options say so it skips those that are not UTF-8.
+func (l *Lines) NextStatement(s *ntterm.Scanner) error {
+	for {
+		line, _, err := l.Next()
+		if err == nil {
+			// Files that were joined end to end may each have had a byte-order mark.
+			if *s = l.Scanner(strings.TrimPrefix(line, byteOrderMark)); !s.AtEnd() {
+				return nil
+			}
+		} else if bad, ok := errors.AsType[*rdf.SyntaxError](err); ok && l.Lenient() {
+			l.Skip(bad)
+		} else {
+			return err
+		}
+	}
+}

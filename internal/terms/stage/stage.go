@@ -1,0 +1,255 @@
+// Package stage turns triples of terms into sorted triples of IDs, in bounded
+// memory. It collects the input, shows the caller each distinct term once, in
+// byte order, to be given an ID, and then sorts the triples by those IDs. What
+// comes out does not depend on the order of the input or on the budget.
+package stage
+
+import (
+	"bytes"
+	"context"
+	"iter"
+	"slices"
+	"unsafe"
+
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Stage holds one input at a time. Rows are marked rows.Plus or rows.Minus.
+type Stage struct {
+	space  *spill.Space
+	limit  int
+	table  *table
+	chunks []*chunk
+	sealed chan *table // gives back the table that is being sealed, if one is
+	sorter *spill.Sorter
+	ids    []uint32
+	count  int64
+
+	last       rdf.Term // the subject of the last triple, its number and mark
+	lastNumber uint32
+	lastMark   uint32
+}
+
+// New returns an empty stage. Call Reset before its space is closed.
+func New(space *spill.Space) *Stage {
+	// Larger tables miss the cache more than merging their terms costs.
+	const most = 48 << 20
+	return &Stage{space: space, limit: max(space.Share(16, most), 4<<10), table: new(table), sorter: space.Sorter()}
+}
+
+// Reset empties the stage.
+func (s *Stage) Reset() {
+	s.wait()
+	for _, c := range s.chunks {
+		c.free()
+	}
+	s.table.reset()
+	s.sorter.Free()
+	s.chunks, s.last, s.count = nil, "", 0
+}
+
+// Len returns the number of triples added, repeats included.
+func (s *Stage) Len() int64 { return s.count }
+
+// AddAll adds a stream of triples, which may be nil.
+func (s *Stage) AddAll(ctx context.Context, triples iter.Seq2[rdf.Triple, error], mark uint32) error {
+	if triples == nil {
+		return nil
+	}
+	for t, err := range triples {
+		if err == nil {
+			err = s.Add(ctx, t, mark)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Add adds a triple, or says why it is not valid.
+func (s *Stage) Add(ctx context.Context, t rdf.Triple, mark uint32) (err error) {
+	if s.count++; s.count%1024 == 0 && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if kind := t.Subject.Kind(); kind != rdf.KindIRI && kind != rdf.KindBlank || t.Predicate.Kind() != rdf.KindIRI {
+		return t.Validate()
+	}
+	added, row := mark == rows.Plus, rows.Row{Mark: mark}
+	if t.Subject != s.last || mark != s.lastMark {
+		if s.lastNumber, err = s.table.intern(t.Subject, added); err != nil {
+			return err
+		}
+		s.last, s.lastMark = t.Subject, mark
+	}
+	row.A = s.lastNumber
+	if row.B, err = s.table.intern(t.Predicate, added); err != nil {
+		return err
+	}
+	if row.C, err = s.table.intern(t.Object, added); err != nil {
+		return err
+	}
+	return s.put(row)
+}
+
+// AddTerm adds a lone term in stored form, as a triple that has it in every place.
+// Its mark may be any number.
+func (s *Stage) AddTerm(ctx context.Context, stored []byte, mark uint32) error {
+	if s.count++; s.count%1024 == 0 && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	term := storedterm.Compact(stored)
+	n, err := s.table.intern(rdf.Term(unsafe.String(unsafe.SliceData(term), len(term))), true) // which copies it
+	if err != nil {
+		return err
+	}
+	return s.put(rows.Row{Key: rows.Key{A: n, B: n, C: n}, Mark: mark})
+}
+
+func (s *Stage) put(row rows.Row) error {
+	if s.table.rows = append(basics.Grow(s.table.rows, 1), row); s.table.size() > s.limit {
+		return s.seal()
+	}
+	return nil
+}
+
+// seal turns the table into a chunk in the background, and goes on in another.
+func (s *Stage) seal() error {
+	full, next := s.table, s.wait()
+	if next == nil {
+		next = new(table)
+	}
+	c := &chunk{terms: s.space.Buffer(), rows: s.space.Buffer(), ids: s.space.Buffer()}
+	var err error
+	if len(s.chunks) > 0 {
+		err = s.chunks[len(s.chunks)-1].err()
+	}
+	sealed := make(chan *table, 1)
+	s.table, s.chunks, s.sealed, s.last = next, append(s.chunks, c), sealed, ""
+	go func() {
+		c.fill(full)
+		full.reset()
+		sealed <- full
+	}()
+	return err
+}
+
+func (s *Stage) wait() (t *table) {
+	if s.sealed != nil {
+		t, s.sealed = <-s.sealed, nil
+	}
+	return t
+}
+
+// Assign gives a term in stored form its ID. Added says whether the term is in
+// any triple marked rows.Plus. The bytes are valid during the call.
+type Assign func(term []byte, added bool) (uint32, error)
+
+// Resolve calls assign for each distinct term in byte order, and returns the
+// triples sorted in SPO order. Repeats of a triple stay, in their sequence. The
+// stream is valid until Reset.
+func (s *Stage) Resolve(ctx context.Context, assign Assign) (rows.Stream, error) {
+	if len(s.chunks) > 0 {
+		return s.resolveChunks(ctx, assign)
+	}
+	t := s.table
+	t.sort()
+	s.ids = slices.Grow(s.ids[:0], len(t.order))[:len(t.order)]
+	for _, r := range t.order {
+		var err error
+		if s.ids[r.Mark], err = assign(t.term(r.Mark), t.added[r.Mark]); err != nil {
+			return nil, err
+		}
+	}
+	all := rows.Slice(t.rows)
+	return s.sorter.Sort(ctx, &all, s.translate)
+}
+
+func (s *Stage) translate(k rows.Key) rows.Key {
+	return rows.Key{A: s.ids[k.A], B: s.ids[k.B], C: s.ids[k.C]}
+}
+
+func (s *Stage) resolveChunks(ctx context.Context, assign Assign) (rows.Stream, error) {
+	err := s.seal()
+	s.wait()
+	s.table = new(table) // its memory is better used by what follows
+	if err == nil {
+		err = s.mergeTerms(ctx, assign)
+	}
+	for _, c := range s.chunks {
+		if err != nil {
+			return nil, err
+		}
+		ids := c.ids.Reader()
+		for s.ids = s.ids[:0]; ids.More(); {
+			s.ids = append(s.ids, ids.Uint32())
+		}
+		if err = ids.Err(); err == nil {
+			err = s.sorter.AddAll(ctx, c.rows.Reader(), s.translate)
+		}
+		c.free()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.sorter.Sorted()
+}
+
+// mergeTerms walks the sorted terms of all chunks together, and writes each
+// chunk's IDs in the order of its terms.
+func (s *Stage) mergeTerms(ctx context.Context, assign Assign) error {
+	var heads heap
+	for _, c := range s.chunks {
+		if c.reader = c.terms.Reader(); c.advance() {
+			heads = append(heads, c)
+		}
+	}
+	heads.init()
+	var term []byte
+	var having []*chunk
+	for n := 0; len(heads) > 0; n++ {
+		if n%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		term, having = append(term[:0], heads[0].term...), having[:0]
+		added := false
+		for len(heads) > 0 && bytes.Equal(heads[0].term, term) {
+			having, added = append(having, heads[0]), added || heads[0].added
+			heads.advanceFirst()
+		}
+		id, err := assign(term, added)
+		if err != nil {
+			return err
+		}
+		for _, c := range having {
+			c.ids.PutUint32(id)
+		}
+	}
+	for _, c := range s.chunks {
+		if err := c.reader.Err(); err != nil {
+			return err
+		}
+		c.terms.Free()
+	}
+	return nil
+}
+
+// Numbering is the Assign that numbers terms from 1 and keeps them.
+type Numbering struct {
+	Terms *spill.Buffer // read them with Bytes
+	Count uint32
+}
+
+// Assign implements the function type Assign.
+func (n *Numbering) Assign(term []byte, _ bool) (uint32, error) {
+	if n.Count == rows.MaxID {
+		return 0, ErrTooManyTerms
+	}
+	n.Terms.PutBytes(term)
+	n.Count++
+	return n.Count, n.Terms.Err()
+}
