@@ -16,10 +16,11 @@ var errWriting = errors.New("this needs a reading transaction")
 // a reading transaction.
 func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 	defer errs.Catch(errs.Arm(), &err)
-	free, err := tx.freeExtents()
+	pass, free, err := tx.beginPass()
 	if err != nil {
 		return err
 	}
+	defer pass.endPass()
 	taken := make([]bool, tx.state.pages)
 	mark := func(e extent) bool {
 		for page := e.start; page < e.end(); page++ {
@@ -35,7 +36,7 @@ func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 		mark(e)
 	}
 	claim := func(ref Ref) error {
-		b, err := tx.readBlock(ref, true)
+		b, err := pass.readBlock(ref, true)
 		if err == nil && !mark(extent{ref.page(), b.pages()}) {
 			err = tx.Corrupt(ref, "it is used twice, or both used and free")
 		} else if err == nil && b.born() > tx.state.commit {
@@ -59,10 +60,30 @@ func (tx *Tx) Verify(walk func(claim func(Ref) error) error) (err error) {
 	return nil
 }
 
+// beginPass returns the free pages, and a stand-in for tx whose blocks are copies.
+func (tx *Tx) beginPass() (pass *Tx, free []extent, err error) {
+	if free, err = tx.freeExtents(); err != nil {
+		return nil, nil, err
+	}
+	copies, err := tx.db.file.MapCopying()
+	if err != nil {
+		return nil, nil, err
+	}
+	pass = &Tx{db: tx.db, state: tx.state}
+	pass.pages.Store(tx.state.pages)
+	pass.mapping.Store(&mapping{Mapping: copies})
+	return pass, free, nil
+}
+
+func (tx *Tx) endPass() { _ = tx.mapping.Load().Close() } // it was only read
+
 // freeExtents returns the free pages of a commit that is not in doubt.
 func (tx *Tx) freeExtents() ([]extent, error) {
 	if tx.free != nil {
 		return nil, errWriting
+	}
+	if tx.mapping.Load() == nil {
+		return nil, ErrClosed
 	}
 	if err := tx.state.doubt(); err != nil {
 		return nil, err
@@ -83,10 +104,11 @@ func (tx *Tx) freeExtents() ([]extent, error) {
 // does. Only Verify can tell a whole block that is out of date. It needs a reading transaction.
 func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
 	defer errs.Catch(errs.Arm(), &err)
-	free, err := tx.freeExtents()
+	pass, free, err := tx.beginPass()
 	if err != nil {
 		return 0, err
 	}
+	defer pass.endPass()
 	buffer := tx.state.bothPages()
 	for page := uint64(rootPages); ; {
 		done := page == tx.state.pages
@@ -104,7 +126,7 @@ func (tx *Tx) WriteTo(w io.Writer) (written int64, err error) {
 			}
 			continue
 		}
-		b, err := tx.blockAt(page, true)
+		b, err := pass.blockAt(page, true)
 		if err != nil {
 			return written, err
 		}

@@ -13,16 +13,23 @@ import (
 // portableMapping copies out of x/exp/mmap. That maps the file as it was, so
 // what has been appended since is read from the file.
 type portableMapping struct {
-	mapped *mmap.ReaderAt
+	mapped *mmap.ReaderAt // empty if the file no longer has its name
 	file   *os.File
 }
 
-func mapPortable(f *os.File) (Mapping, error) {
+func (f *osFile) MapCopying() (Mapping, error) {
+	// The package opens by name, which may have come to stand for another file.
 	mapped, err := mmap.Open(f.Name())
+	if replaced, _ := f.Replaced(); replaced {
+		if err == nil {
+			_ = mapped.Close() // it was not read
+		}
+		mapped, err = new(mmap.ReaderAt), nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	return &portableMapping{mapped, f}, nil
+	return &portableMapping{mapped, f.File}, nil
 }
 
 func (m *portableMapping) Direct() []byte { return nil }

@@ -107,7 +107,7 @@ func (f *osFile) Replaced() (bool, error) {
 
 func (f *osFile) Map(size int64) (Mapping, error) {
 	if f.portable || size == 0 {
-		return mapPortable(f.File)
+		return f.MapCopying()
 	}
 	return mapDirect(f.File, size)
 }

@@ -54,6 +54,9 @@ type File interface {
 	// The mapping shows later writes. It outlives Close, but then answers only
 	// for what the file held when it was mapped.
 	Map(size int64) (Mapping, error)
+	// MapCopying is Map for one pass over the file. It gives copies, so bytes that
+	// have been checked cannot change before they are used.
+	MapCopying() (Mapping, error)
 
 	// Lock takes the writer's lock until Unlock or Close, or fails with errs.ErrLocked.
 	Lock() error
@@ -83,6 +86,14 @@ type Mapping interface {
 func Or(fsys FS) FS {
 	if fsys == nil {
 		return OS{}
+	}
+	return fsys
+}
+
+// Copying returns fsys with MapCopying in the place of Map.
+func Copying(fsys FS) FS {
+	if _, native := Or(fsys).(OS); native {
+		return OS{Portable: true}
 	}
 	return fsys
 }

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
@@ -63,12 +62,16 @@ func (b *backup) copy(ctx context.Context) error {
 		return err
 	}
 	number := b.Generation.Number
-	err = b.write(ctx, b.to.Trees(number), func(w io.Writer) error {
-		_, err := b.Tx.WriteTo(w)
+	b.made = append(b.made, b.to.Trees(number))
+	err = vfs.WriteSynced(b.to.FS, b.to.Trees(number), func(w io.Writer) error {
+		_, err := b.Tx.WriteTo(vfs.Cancellable(ctx, w))
 		return err
 	})
 	for i := 0; i < len(spans) && err == nil; i++ {
-		err = b.snapshot(ctx, spans[i].Snapshot)
+		ref := spans[i].Snapshot
+		to := snapshot.In(b.to, number, ref.Version)
+		b.made = append(b.made, to.HDT, to.Index)
+		err = b.Generation.Files(ref.Version).CopyTo(ctx, ref.Identity, to)
 	}
 	var m folder.Manifest
 	if err == nil {
@@ -81,30 +84,4 @@ func (b *backup) copy(ctx context.Context) error {
 		return err
 	}
 	return b.to.SwitchManifest()
-}
-
-func (b *backup) snapshot(ctx context.Context, ref catalog.SnapshotRef) error {
-	from, to := b.Generation.Files(ref.Version), snapshot.In(b.to, b.Generation.Number, ref.Version)
-	index, err := from.OpenIndex(ref.Identity)
-	if err != nil {
-		return err
-	}
-	defer index.Close()
-	if err := index.Verify(ctx); err != nil {
-		return err
-	}
-	layout, err := from.OpenHDT(index)
-	if err != nil {
-		return err
-	}
-	defer layout.Region.Close()
-	if err := b.write(ctx, to.HDT, layout.Region.CopyTo); err != nil {
-		return err
-	}
-	return b.write(ctx, to.Index, index.Whole.CopyTo)
-}
-
-func (b *backup) write(ctx context.Context, path string, content func(io.Writer) error) error {
-	b.made = append(b.made, path)
-	return vfs.WriteSynced(b.to.FS, path, func(w io.Writer) error { return content(vfs.Cancellable(ctx, w)) })
 }

@@ -45,35 +45,16 @@ func (r *repair) all(ctx context.Context) error {
 	return err
 }
 
-// check returns the damage, if any, of the index, and else that of the HDT file.
-func (r *repair) check(ctx context.Context, ref catalog.SnapshotRef) (indexErr, hdtErr error) {
-	files := r.Generation.Files(ref.Version)
-	index, err := files.OpenIndex(ref.Identity)
-	if err != nil {
-		return err, nil
-	}
-	defer index.Close()
-	if err := index.Verify(ctx); err != nil {
-		return err, nil
-	}
-	layout, err := files.OpenHDT(index)
-	if err != nil {
-		return nil, err
-	}
-	defer layout.Region.Close()
-	return nil, layout.Region.Verify(ctx)
-}
-
 // snapshot mends one snapshot. The source is nil for the base.
 func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source runfile.Source) error {
-	indexErr, hdtErr := r.check(ctx, ref)
+	folder, files := r.Generation.Folder, r.Generation.Files(ref.Version)
+	indexErr, hdtErr := files.Check(ctx, ref.Identity)
 	if damage := errors.Join(indexErr, hdtErr); !errors.Is(damage, errs.ErrCorrupt) {
 		return damage
 	}
 	if source == nil && hdtErr != nil {
 		return fmt.Errorf("%w; it has the only copy of some terms, so restore it from a backup", hdtErr)
 	}
-	folder, files := r.Generation.Folder, r.Generation.Files(ref.Version)
 	fresh := files
 	if fresh.Index = folder.Path(reserved.TempPrefix + "repair.idx"); source != nil {
 		var terms dictionary.Reader
@@ -96,7 +77,7 @@ func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source r
 		if err := r.install(fresh.Index, files.Index); err != nil {
 			return err
 		}
-		if _, hdtErr = r.check(ctx, ref); source == nil {
+		if _, hdtErr = files.Check(ctx, ref.Identity); source == nil {
 			return hdtErr
 		}
 	}

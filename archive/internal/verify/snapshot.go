@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -14,6 +15,9 @@ import (
 // index and the digest of its triples.
 func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index *runfile.File, triples rows.Digest, err error) {
 	files := v.Generation.Files(ref.Version)
+	if err := cmp.Or(files.Check(ctx, ref.Identity)); err != nil {
+		return nil, triples, err
+	}
 	if index, err = files.OpenIndex(ref.Identity); err != nil {
 		return nil, triples, err
 	}
@@ -30,9 +34,6 @@ func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index
 }
 
 func verifyIndex(ctx context.Context, index *runfile.File) (triples rows.Digest, err error) {
-	if err := index.Verify(ctx); err != nil {
-		return triples, err
-	}
 	for order := range rows.Order(rows.Orders) {
 		digest, err := index.Lists[order].Verify(ctx, order)
 		if err != nil {
@@ -47,9 +48,6 @@ func verifyIndex(ctx context.Context, index *runfile.File) (triples rows.Digest,
 }
 
 func (v *verifier) hdt(ctx context.Context, layout *hdtfile.Layout, want rows.Digest) error {
-	if err := layout.Region.Verify(ctx); err != nil {
-		return err
-	}
 	if err := layout.CheckCRCs(); err != nil {
 		return err
 	}

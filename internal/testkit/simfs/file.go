@@ -170,7 +170,8 @@ func (f *file) Pinned(from, to uint64) (pinned bool, _ error) {
 	return pinned, nil
 }
 
-func (f *file) Map(int64) (vfs.Mapping, error) { return mapping{f}, nil }
+func (f *file) Map(int64) (vfs.Mapping, error)   { return mapping{f}, nil }
+func (f *file) MapCopying() (vfs.Mapping, error) { return mapping{f}, nil }
 
 type mapping struct{ file *file }
 
