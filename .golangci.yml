@@ -4,6 +4,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - exhaustive
     - gocritic
@@ -17,6 +18,105 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    # The layers of docs/architecture.md.
+    depguard:
+      rules:
+        basics:
+          files: ["${base-path}/vsi/**", "${base-path}/vmeta/**", "${base-path}/internal/basics/**", "${base-path}/internal/httplimit/**", "!$test"]
+          list-mode: lax
+          deny: &module [{pkg: github.com/ostrichgo/ostrichgo/, desc: "it is not in a layer below"}]
+          allow:
+            - github.com/ostrichgo/ostrichgo/vsi
+            - github.com/ostrichgo/ostrichgo/vmeta
+            - github.com/ostrichgo/ostrichgo/internal/basics
+        files:
+          files: ["${base-path}/internal/vfs/**", "${base-path}/internal/rows/**", "${base-path}/pager/**", "${base-path}/btree/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/ostrichgo/ostrichgo/vsi
+            - github.com/ostrichgo/ostrichgo/vmeta
+            - github.com/ostrichgo/ostrichgo/internal/basics
+            - github.com/ostrichgo/ostrichgo/internal/vfs
+            - github.com/ostrichgo/ostrichgo/internal/rows
+            - github.com/ostrichgo/ostrichgo/pager
+            - github.com/ostrichgo/ostrichgo/btree
+        syntax:
+          files: ["${base-path}/rdf/**", "${base-path}/internal/syntax/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/ostrichgo/ostrichgo/vsi
+            - github.com/ostrichgo/ostrichgo/internal/basics
+            - github.com/ostrichgo/ostrichgo/rdf$
+            - github.com/ostrichgo/ostrichgo/rdf/
+            - github.com/ostrichgo/ostrichgo/internal/syntax
+        formats:
+          files: ["${base-path}/internal/terms/**", "${base-path}/internal/hdtfile/**", "${base-path}/internal/history/**", "${base-path}/internal/input/**", "${base-path}/hdt/**", "${base-path}/delta/**", "${base-path}/rdfcsa/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/ostrichgo/ostrichgo/vsi
+            - github.com/ostrichgo/ostrichgo/vmeta
+            - github.com/ostrichgo/ostrichgo/internal/basics
+            - github.com/ostrichgo/ostrichgo/internal/vfs
+            - github.com/ostrichgo/ostrichgo/internal/rows
+            - github.com/ostrichgo/ostrichgo/pager
+            - github.com/ostrichgo/ostrichgo/btree
+            - github.com/ostrichgo/ostrichgo/rdf$
+            - github.com/ostrichgo/ostrichgo/rdf/
+            - github.com/ostrichgo/ostrichgo/internal/syntax
+            - github.com/ostrichgo/ostrichgo/internal/terms
+            - github.com/ostrichgo/ostrichgo/internal/hdtfile
+            - github.com/ostrichgo/ostrichgo/internal/history
+            - github.com/ostrichgo/ostrichgo/internal/input
+            - github.com/ostrichgo/ostrichgo/hdt
+            - github.com/ostrichgo/ostrichgo/delta
+            - github.com/ostrichgo/ostrichgo/rdfcsa
+        engine:
+          files: ["${base-path}/archive/internal/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/ostrichgo/ostrichgo/vsi
+            - github.com/ostrichgo/ostrichgo/vmeta
+            - github.com/ostrichgo/ostrichgo/internal/basics
+            - github.com/ostrichgo/ostrichgo/internal/vfs
+            - github.com/ostrichgo/ostrichgo/internal/rows
+            - github.com/ostrichgo/ostrichgo/pager
+            - github.com/ostrichgo/ostrichgo/btree
+            - github.com/ostrichgo/ostrichgo/rdf$
+            - github.com/ostrichgo/ostrichgo/internal/terms
+            - github.com/ostrichgo/ostrichgo/internal/hdtfile
+            - github.com/ostrichgo/ostrichgo/internal/history
+            - github.com/ostrichgo/ostrichgo/hdt
+            - github.com/ostrichgo/ostrichgo/delta
+            - github.com/ostrichgo/ostrichgo/rdfcsa
+            - github.com/ostrichgo/ostrichgo/archive/internal
+        questions:
+          files: ["${base-path}/sparql/**", "${base-path}/rdfev/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/ostrichgo/ostrichgo/internal/basics
+            - github.com/ostrichgo/ostrichgo/internal/httplimit
+            - github.com/ostrichgo/ostrichgo/internal/rows
+            - github.com/ostrichgo/ostrichgo/rdf$
+            - github.com/ostrichgo/ostrichgo/rdf/
+            - github.com/ostrichgo/ostrichgo/internal/syntax
+            - github.com/ostrichgo/ostrichgo/archive$
+            - github.com/ostrichgo/ostrichgo/sparql
+        archive:
+          files: ["${base-path}/archive/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: net/http, desc: "a program that imports only archive links no web code"}
+            - {pkg: github.com/ostrichgo/ostrichgo/sparql, desc: "it is in a layer above"}
+            - {pkg: github.com/ostrichgo/ostrichgo/rdfev, desc: "it is in a layer above"}
+        product:
+          files: ["!${base-path}/internal/testkit/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: github.com/ostrichgo/ostrichgo/internal/testkit, desc: "it is for tests"}]
     exhaustive:
       default-signifies-exhaustive: true
   exclusions:
