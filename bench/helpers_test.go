@@ -55,7 +55,7 @@ func timed(work func()) time.Duration {
 	return time.Since(start)
 }
 
-// drain decodes every result, and returns their number.
+// drain reads every result, and returns their number.
 func drain[T any](b *testing.B, results iter.Seq2[T, error]) (n int) {
 	for _, err := range results {
 		if err != nil {

@@ -61,7 +61,7 @@ func BenchmarkLayouts(b *testing.B) {
 				for i, kind := range queryKinds {
 					fmt.Fprintf(&line, "; %s first %.0f µs (%.2f), warm %.1f µs (%.2f)", kind.name, first[i], first[i]/base[0][i], warm[i], warm[i]/base[1][i])
 				}
-				b.Logf("%s: %.2f MB in %.2f s (%.2f)%s", layout.name, allocated(b, layout.dir), layout.made.took.Seconds(),
+				b.Logf("%s: %.2f MB in %.2f s (%.2f)%s", layout.name, diskMB(b, layout.dir), layout.made.took.Seconds(),
 					layout.made.took.Seconds()/ingest.took.Seconds(), &line)
 			}
 		}
@@ -81,7 +81,7 @@ func BenchmarkFreeze(b *testing.B) {
 		b.ReportMetric(triples, "triples")
 		b.ReportMetric(o.took.Seconds(), "freeze-s")
 		b.ReportMetric(float64(o.peak)/triples, "peak-B/triple")
-		b.ReportMetric(allocated(b, dir), "frozen-MB")
-		b.ReportMetric(allocated(b, path), "archive-MB")
+		b.ReportMetric(diskMB(b, dir), "frozen-MB")
+		b.ReportMetric(diskMB(b, path), "archive-MB")
 	}
 }

@@ -3,7 +3,8 @@ package bench
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io/fs"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -17,11 +18,15 @@ const (
 	megabyte      = 1e6
 )
 
-func allocated(b *testing.B, dir string) float64 {
+// diskMB is the length of all files under dir, holes included: what a copy takes.
+func diskMB(b *testing.B, dir string) float64 {
 	var total int64
-	for _, entry := range must.Get(os.ReadDir(dir))(b) {
-		total += must.Get(entry.Info())(b).Size()
-	}
+	must.OK(b, filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.Type().IsRegular() {
+			total += must.Get(entry.Info())(b).Size()
+		}
+		return err
+	}))
 	return float64(total) / megabyte
 }
 
@@ -36,7 +41,7 @@ func BenchmarkIngest(b *testing.B) {
 					path = scratch(b)
 					o = run(b, "", program, "ingest", path, h.dir, "--strategy", fmt.Sprint(strategy))
 				}
-				b.ReportMetric(allocated(b, path), "disk-MB")
+				b.ReportMetric(diskMB(b, path), "disk-MB")
 				b.ReportMetric(float64(o.peak)/megabyte, "peak-MB")
 				var c counter
 				h.ingest(b, archive.Options{Strategy: strategy, FS: &c})
@@ -69,18 +74,40 @@ var (
 // spread picks the version for query number i, evenly over a history.
 func spread(i, versions int) int { return int(uint64(i) * 0x9e3779b1 % uint64(versions)) }
 
-// warm asks every pattern, each time at another version, and reports the means.
-func (k queryKind) warm(b *testing.B, v *archive.View, patterns []rdf.Pattern) {
+// repeat asks every pattern, each time at another version, and reports the means.
+func repeat(b *testing.B, versions int, patterns []rdf.Pattern, ask func(version int, p rdf.Pattern) int) {
 	queries, results := 0, 0
 	for b.Loop() {
 		for _, p := range patterns {
-			results += k.ask(b, v, spread(queries, v.Len()), p)
+			results += ask(spread(queries, versions), p)
 			queries++
 		}
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(micros(b.Elapsed())/float64(queries), "µs/query")
 	b.ReportMetric(float64(b.Elapsed())/float64(results), "ns/result")
+}
+
+// warm keeps one view, so terms come from its cache as far as they fit.
+func (k queryKind) warm(b *testing.B, path string, versions int, patterns []rdf.Pattern) {
+	v := openView(b, path)
+	repeat(b, versions, patterns, func(version int, p rdf.Pattern) int { return k.ask(b, v, version, p) })
+}
+
+// newView keeps the archive open, and opens and closes a view for each query.
+func (k queryKind) newView(b *testing.B, path string, versions int, patterns []rdf.Pattern) {
+	a := openArchive(b, path, archive.Options{})
+	repeat(b, versions, patterns, func(version int, p rdf.Pattern) int {
+		v, err := a.View()
+		if err != nil {
+			b.Fatal(err)
+		}
+		results := k.ask(b, v, version, p)
+		if err := v.Close(); err != nil {
+			b.Fatal(err)
+		}
+		return results
+	})
 }
 
 // cold opens the archive for each query, with nothing of it in the page cache.
@@ -108,14 +135,16 @@ func (k queryKind) cold(b *testing.B, path string, patterns []rdf.Pattern) {
 	c.report(b, len(patterns))
 }
 
-// BenchmarkQuery decodes every term of every result.
+// BenchmarkQuery reads every result as terms: on one view, on a new view of an
+// open archive, and from the disk.
 func BenchmarkQuery(b *testing.B) {
 	eachHistory(b, defaultShapes, func(b *testing.B, h history) {
 		for _, strategy := range h.strategies() {
 			b.Run(fmt.Sprint(strategy), func(b *testing.B) {
 				path, patterns := h.ingest(b, archive.Options{Strategy: strategy}), h.patterns(b)
 				for _, kind := range queryKinds {
-					b.Run(kind.name+"/warm", func(b *testing.B) { kind.warm(b, openView(b, path), patterns) })
+					b.Run(kind.name+"/warm", func(b *testing.B) { kind.warm(b, path, h.versions, patterns) })
+					b.Run(kind.name+"/new-view", func(b *testing.B) { kind.newView(b, path, h.versions, patterns) })
 					b.Run(kind.name+"/cold", func(b *testing.B) { kind.cold(b, path, patterns) })
 				}
 			})

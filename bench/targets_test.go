@@ -192,7 +192,7 @@ func BenchmarkScale(b *testing.B) {
 		b.ReportMetric(whole.took.Seconds(), "whole-s")
 		b.ReportMetric(whole.took.Seconds()/10/tenth.took.Seconds(), "ratio")
 		b.ReportMetric(float64(whole.peak)/(1<<20), "peak-MiB")
-		b.ReportMetric(allocated(b, path), "disk-MB")
+		b.ReportMetric(diskMB(b, path), "disk-MB")
 
 		// Then version 0 again, as a dump to diff, which becomes a snapshot.
 		first, _ := histgen.FolderFiles(large.dir, 0)
