@@ -116,9 +116,9 @@ func checkResults(t *testing.T, test w3c.Test, p *sparql.Plan, ordered bool) err
 	var got, want solutions
 	switch extension := path.Ext(string(expected)); {
 	case p.Form() == sparql.Construct || p.Form() == sparql.Describe:
-		return compare(tripleRows(must.All(t, p.Triples(t.Context()))), tripleRows(w3c.Load(t, expected)), false)
+		return compare(test, tripleRows(must.All(t, p.Triples(t.Context()))), tripleRows(w3c.Load(t, expected)), false)
 	case extension == ".csv" || extension == ".tsv":
-		return compare(textRows(written(sparql.Format(extension[1:])), extension), textRows(content(t, expected), extension), ordered)
+		return compare(test, textRows(written(sparql.Format(extension[1:])), extension), textRows(content(t, expected), extension), ordered)
 	case extension == ".srj":
 		got, want = readJSON(t, written(sparql.JSON)), readJSON(t, content(t, expected))
 	case extension == ".srx":
@@ -146,26 +146,46 @@ func checkResults(t *testing.T, test w3c.Test, p *sparql.Plan, ordered bool) err
 			tables[i] = slices.CompactFunc(tables[i], slices.Equal)
 		}
 	}
-	return compare(tables[0], tables[1], ordered)
+	return compare(test, tables[0], tables[1], ordered)
 }
 
-// compare falls back on comparing numbers of one datatype by value, since the
-// suites write the results of arithmetic in no one form.
-func compare(got, want [][]rdf.Term, ordered bool) error {
-	if w3c.Isomorphic(got, want, ordered) {
-		return nil
-	}
-	for _, row := range slices.Concat(got, want) {
-		for i, term := range row {
-			if n, ok := new(big.Rat).SetString(term.Value()); ok && slices.Contains([]rdf.Term{vocab.Decimal, vocab.Float, vocab.Double}, term.Datatype()) {
-				row[i] = rdf.TypedLiteral(n.String(), term.Datatype())
+// byValue names the tests whose expected results spell a number in another way
+// than we do. The suites write decimals, floats and doubles in no one form.
+var byValue = []string{
+	"aggregates/agg-avg-distinct",
+	"aggregates/agg-min-02",
+	"aggregates/agg-sum-distinct",
+	"cast/cast-decimal",
+	"cast/cast-double",
+	"cast/cast-float",
+	"csv-tsv-res/tsv03",
+	"expr-ops/add-numbers-cast",
+	"expr-ops/divide-numbers-cast",
+	"expr-ops/multiply-numbers-cast",
+	"expr-ops/subtract-numbers-cast",
+	"expr-ops/unminus-2",
+	"expr-ops/unplus-2",
+}
+
+// compare wants the same terms, except in the tests of byValue. There, numbers of
+// one datatype need only have the same value.
+func compare(test w3c.Test, got, want [][]rdf.Term, ordered bool) error {
+	if slices.Contains(byValue, test.Name) {
+		if w3c.Isomorphic(got, want, ordered) {
+			return errors.New("the terms are the same, so the test does not belong in byValue")
+		}
+		for _, row := range slices.Concat(got, want) {
+			for i, term := range row {
+				if n, ok := new(big.Rat).SetString(term.Value()); ok && slices.Contains([]rdf.Term{vocab.Decimal, vocab.Float, vocab.Double}, term.Datatype()) {
+					row[i] = rdf.TypedLiteral(n.String(), term.Datatype())
+				}
 			}
 		}
 	}
-	if w3c.Isomorphic(got, want, ordered) {
-		return nil
+	if !w3c.Isomorphic(got, want, ordered) {
+		return fmt.Errorf("got  %v\nwant %v", got, want)
 	}
-	return fmt.Errorf("got  %v\nwant %v", got, want)
+	return nil
 }
 
 func tripleRows(triples []rdf.Triple) (rows [][]rdf.Term) {
