@@ -23,9 +23,12 @@ func blocks(t *testing.T, page, language string) (texts []string) {
 }
 
 // exampleShell returns what runs shell commands in a new folder with the examples.
-func exampleShell(t *testing.T) func(script string) string {
+func exampleShell(t *testing.T) func(script string) string { return shellOf(t, must.Root(t)) }
+
+// shellOf is exampleShell with the examples of any source tree.
+func shellOf(t *testing.T, root string) func(script string) string {
 	dir := t.TempDir()
-	must.OK(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(must.Root(t), "examples"))))
+	must.OK(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
 	return func(script string) string {
 		var stderr strings.Builder
 		cmd := exec.CommandContext(t.Context(), "sh", "-ec", script)
@@ -54,18 +57,24 @@ func replay(t *testing.T, page string, shell func(string) string) (commands int)
 	return commands
 }
 
-func TestExamplesInTheDocs(t *testing.T) {
+func TestExamplesInTheDocs(t *testing.T) { checkDocs(t, must.Root(t)) }
+
+func TestREADME(t *testing.T) { checkREADME(t, must.Root(t)) }
+
+// checkDocs runs the examples in the docs of a source tree with today's command.
+func checkDocs(t *testing.T, root string) {
 	commands := 0
-	for _, page := range must.Get(filepath.Glob(filepath.Join(must.Root(t), "docs", "*.md")))(t) {
-		commands += replay(t, page, exampleShell(t))
+	for _, page := range must.Get(filepath.Glob(filepath.Join(root, "docs", "*.md")))(t) {
+		commands += replay(t, page, shellOf(t, root))
 	}
 	if commands == 0 {
 		t.Fatal("found no examples")
 	}
 }
 
-func TestREADME(t *testing.T) {
-	readme, shell := filepath.Join(must.Root(t), "README.md"), exampleShell(t)
+// checkREADME does so for its README, whose program it builds with today's library.
+func checkREADME(t *testing.T, root string) {
+	readme, shell := filepath.Join(root, "README.md"), shellOf(t, root)
 	shell(strings.Replace(blocks(t, readme, "sh")[0], "go run ./cmd/ostrichgo", "ostrichgo", 1))
 	must.Equal(t, replay(t, readme, shell), 2)
 
