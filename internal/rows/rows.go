@@ -1,5 +1,3 @@
-// Package rows is the currency of the engine: triples of IDs in one of three
-// orders, moved in batches, with the means to sort, merge and pack them.
 package rows
 
 import (

@@ -1,5 +1,3 @@
-// Package vfs is the one way by which storage touches files, so that tests can
-// make any step fail, and benchmarks can count the steps.
 package vfs
 
 import (

@@ -1,5 +1,3 @@
-// Package spill holds intermediate data in memory while a budget lasts, and in
-// a temporary file beyond it.
 package spill
 
 import (

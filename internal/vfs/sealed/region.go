@@ -1,5 +1,3 @@
-// Package sealed reads and writes immutable files that are mapped, and checked
-// block by block when first touched, so that opening one costs the same at any size.
 package sealed
 
 import (
