@@ -1,7 +1,3 @@
-// Package stage turns triples of terms into sorted triples of IDs, in bounded
-// memory. It collects the input, shows the caller each distinct term once, in
-// byte order, to be given an ID, and then sorts the triples by those IDs. What
-// comes out does not depend on the order of the input or on the budget.
 package stage
 
 import (
