@@ -1,9 +1,3 @@
-// Package snapshot is one version kept whole: a standard HDT file, and an index
-// with the same triples in the archive's IDs, in all three orders.
-//
-// Queries read the index. The HDT file is what other tools open and what the
-// index is rebuilt from. The one that an archive starts with is also the first
-// part of its dictionary: see Terms.
 package snapshot
 
 import (
