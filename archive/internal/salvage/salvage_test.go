@@ -114,3 +114,12 @@ func TestNoLostPageMakesAVersionWrong(t *testing.T) {
 		}
 	}
 }
+
+func TestVersionsBeforeTheirSnapshotAreReadBackwards(t *testing.T) {
+	disk, h := intact(t)
+	a := must.Get(archive.Open("a", archive.Options{FS: disk, Write: true}))(t)
+	must.OK(t, errors.Join(a.Compact(t.Context(), archive.CompactOptions{Layout: archive.Bidirectional}), a.Close()))
+	must.OK(t, disk.Remove(filepath.Join("a", "manifest")))
+	kept, _ := salvaged(t, disk, h)
+	must.Equal(t, len(kept), versions)
+}
