@@ -1,5 +1,3 @@
-// Package input finds the versions in the files and folders that a user names,
-// and reads them ahead on another core.
 package input
 
 import (

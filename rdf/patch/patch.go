@@ -1,5 +1,3 @@
-// Package patch reads and writes RDF Patch: rows that add and delete triples,
-// perhaps grouped into transactions.
 package patch
 
 import (

@@ -1,4 +1,3 @@
-// Package lex splits Turtle, TriG and SPARQL into tokens.
 package lex
 
 import (

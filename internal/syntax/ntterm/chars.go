@@ -1,5 +1,3 @@
-// Package ntterm converts single terms between N-Triples text and the compact
-// form of rdf.Term, and holds the character classes that the RDF syntaxes share.
 package ntterm
 
 import (

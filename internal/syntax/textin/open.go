@@ -1,5 +1,3 @@
-// Package textin turns the bytes of an input, however it was saved, into lines
-// of UTF-8. Every text reader starts here.
 package textin
 
 import (

@@ -1,4 +1,3 @@
-// Package algebra is a SPARQL query as section 18 of the specification has it.
 package algebra
 
 import (

@@ -1,5 +1,3 @@
-// Package eval runs plans. It works on IDs, and decodes a term only for an
-// expression or for a result.
 package eval
 
 import (

@@ -1,4 +1,3 @@
-// Package parser turns the text of a SPARQL 1.1 query into its algebra.
 package parser
 
 import (

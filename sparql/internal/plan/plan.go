@@ -1,5 +1,3 @@
-// Package plan turns algebra into steps that an evaluator can run one within
-// another: each step extends or drops the solution that the steps before it made.
 package plan
 
 import "github.com/ostrichgo/ostrichgo/sparql/internal/algebra"

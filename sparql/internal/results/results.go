@@ -1,4 +1,3 @@
-// Package results encodes the standard formats of SPARQL results, and a table.
 package results
 
 import (

@@ -1,5 +1,3 @@
-// Package value is what SPARQL's operators and functions make of terms. The
-// empty term stands for an error, and for a variable that is not bound.
 package value
 
 import (

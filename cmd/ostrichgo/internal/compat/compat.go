@@ -1,5 +1,3 @@
-// Package compat stands in for the programs of C++ OSTRICH: it takes their
-// arguments and prints their formats.
 package compat
 
 import (
