@@ -1,0 +1,62 @@
+package parser_test
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
+	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/parser"
+)
+
+func parse(text string) (*algebra.Query, error) {
+	return parser.Parse("PREFIX : <ex:> "+text, rdf.ReadOptions{})
+}
+
+func TestAbbreviationsHaveTheAlgebraOfTheirLongForms(t *testing.T) {
+	for short, long := range map[string]string{
+		"{ ?s :p 1, ?o;; a () }":                     `{ ?s <ex:p> "1"^^<` + vocab.XSD + "integer> . ?s :p ?o . ?s <" + vocab.RDF + "type> <" + vocab.RDF + "nil> }",
+		"{ :s ^:p ?o }":                              "{ ?o :p :s }",
+		"{ :s :p|^:q ?o }":                           "{ { :s :p ?o } UNION { ?o :q :s } }",
+		"{ ?s (^:p*/:q|:r)+ ?o }":                    "{ ?s (((^(:p*))/:q)|:r)+ ?o }",
+		"{ FILTER(?s) ?s :p ?o }":                    "{ ?s :p ?o FILTER(?s) }",
+		"{ FILTER(?a || ?b && !?c = ?d + ?e * ?f) }": "{ FILTER(?a || (?b && ((!?c) = (?d + (?e * ?f))))) }",
+		"{ FILTER(?a - ?b - ?c -1 * ?d) }":           "{ FILTER(((?a - ?b) - ?c) + (-1 * ?d)) }",
+		"{ FILTER(?a NOT IN (1)) }":                  "{ FILTER(!(?a IN (1))) }",
+		`{ $\u0061 :p 1 } offset 2 limit 3`:          "WHERE { ?a :p 1 } LIMIT 3 OFFSET 2",
+	} {
+		t.Run(short, func(t *testing.T) { must.Equal(t, must.Get(parse("ASK "+short))(t), must.Get(parse("ASK "+long))(t)) })
+	}
+}
+
+func TestRulesBeyondTheGrammar(t *testing.T) {
+	for _, c := range []struct{ valid, invalid, message string }{
+		{"ASK { BIND(1 AS ?a) ?a :p 1 }", "ASK { ?a :p 1 BIND(1 AS ?a) }", "in use"},
+		{"SELECT (1 AS ?a) { MINUS { ?a :p 1 } }", "SELECT (1 AS ?a) { OPTIONAL { ?a :p 1 } }", "in use"},
+		{"SELECT ?a { ?a :p ?b } GROUP BY ?a", "SELECT ?b { ?a :p ?b } GROUP BY ?a", "found ?b"},
+		{"ASK {} HAVING (SUM(1))", "ASK {} HAVING (SUM(SUM(1)))", "no aggregate"},
+		{"ASK { _:a :p 1 FILTER EXISTS {} _:a :p 2 }", "ASK { _:a :p 1 OPTIONAL {} _:a :p 2 }", "another basic"},
+		{"ASK { FILTER STR(1) }", "ASK { FILTER STR(1, 2) }", "number of arguments"},
+		{"ASK" + strings.Repeat("{", parser.MaxNesting) + strings.Repeat("}", parser.MaxNesting), "ASK" + strings.Repeat("{", parser.MaxNesting+1), "nesting"},
+	} {
+		must.Get(parse(c.valid))(t)
+		_, err := parse(c.invalid)
+		must.Fail(t, err, nil, c.message)
+	}
+}
+
+// Every loop of the parser must end with the input, wherever that is.
+func TestAQueryThatIsCutShortIsASyntaxError(t *testing.T) {
+	const whole = `CONSTRUCT { [ :p (1 ?a) ] } FROM NAMED :g { GRAPH ?g { ?a !(:p|^a)/:q+ [ :p "x"@en ] } VALUES (?a ?b) { (1 UNDEF) }
+		{ SELECT (GROUP_CONCAT(DISTINCT ?a; SEPARATOR="") AS ?c) {} GROUP BY (?a AS ?d) HAVING BOUND(?d) ORDER BY DESC(?c) LIMIT 1 }
+		UNION { BIND(:f(?a, -1) IN (2) AS ?e) FILTER NOT EXISTS {} } }`
+	must.Get(parse(whole))(t)
+	for n := range len(whole) {
+		if _, err := parse(whole[:n]); !errors.As(err, new(*rdf.SyntaxError)) {
+			t.Fatalf("%s: %v", whole[:n], err)
+		}
+	}
+}
