@@ -99,9 +99,6 @@ func (g *Generator) Changesets() iter.Seq[Changeset] {
 	}
 }
 
-// Live returns the triples of the version last yielded. Do not modify them.
-func (g *Generator) Live() []Fact { return g.live }
-
 func (g *Generator) order(facts []Fact) {
 	if g.shape.Shuffled {
 		g.rng.Shuffle(len(facts), func(i, j int) { facts[i], facts[j] = facts[j], facts[i] })
