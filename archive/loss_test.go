@@ -119,7 +119,9 @@ func TestLostPages(t *testing.T) {
 			w, states := recorded(t, batches...)
 			for name, content := range contents(t, w.fs, simPath) {
 				file, earlier := filepath.Join(simPath, name), states
-				if file != simTrees {
+				if name == "lock" {
+					continue
+				} else if file != simTrees {
 					earlier = nil
 				}
 				for fault := range simfs.PageFaults([]byte(content), earlier...) {
@@ -171,6 +173,7 @@ func inDoubt(t *testing.T, fsys *simfs.FS, h model.History, left int) {
 	}
 	v := view(t, open(t, simPath, archive.Options{FS: fsys.Clone()}))
 	must.OK(t, h[:left].CheckAll(t.Context(), v))
+	must.Fail(t, errors.Join(v.Warnings()...), archive.ErrPossibleLoss)
 	must.Fail(t, v.Verify(t.Context()), archive.ErrPossibleLoss)
 	must.Fail(t, v.Backup(t.Context(), "copy"), archive.ErrPossibleLoss)
 	must.Fail(t, v.Freeze(t.Context(), "frozen", rdfcsa.Options{FS: fsys}), archive.ErrPossibleLoss)
@@ -191,7 +194,6 @@ func inDoubt(t *testing.T, fsys *simfs.FS, h model.History, left int) {
 	fsys.Hook = nil
 	must.Equal(t, len(must.Get(inspect(t.Context(), fsys, h[:left], nil))(t)), left)
 	must.OK(t, errors.Join(write(t.Context(), fsys, writers["commit"]), write(t.Context(), fsys, writers["compact"])))
-	delete(before, "lock")
 	must.Equal(t, maps.Equal(contents(t, fsys, aside), before), true)
 }
 
@@ -230,9 +232,24 @@ func TestLostRootPageOfFormat1(t *testing.T) {
 
 func TestBothRootPagesOutOfDate(t *testing.T) {
 	t.Parallel()
-	w, states := recorded(t, 7)
-	w.fs.SetContent(simTrees, append(states[0], states[1][2*pager.PageSize:]...))
-	inDoubt(t, w.fs, w.acknowledged, 0)
+	for _, batches := range [][]int{{7}, {2, 1}} {
+		w, states := recorded(t, batches...)
+		last := len(batches)
+		w.fs.SetContent(simTrees, slices.Concat(states[last-1][:2*pager.PageSize], states[last][2*pager.PageSize:]))
+		inDoubt(t, w.fs, w.acknowledged, len(w.acknowledged)-batches[last-1])
+	}
+}
+
+func TestBackupCopiedOverACompactedArchive(t *testing.T) {
+	t.Parallel()
+	w, _ := recorded(t, 2)
+	v := view(t, open(t, simPath, archive.Options{FS: w.fs}))
+	must.OK(t, errors.Join(v.Backup(t.Context(), "backup"), v.Close()))
+	must.OK(t, errors.Join(write(t.Context(), w.fs, w.commit(1)), write(t.Context(), w.fs, w.compact)))
+	for name, content := range contents(t, w.fs, "backup") {
+		w.fs.SetContent(filepath.Join(simPath, name), []byte(content))
+	}
+	inDoubt(t, w.fs, w.acknowledged, 2)
 }
 
 func TestPowerLossWhileUpgrading(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
-	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/salvage"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
@@ -15,7 +14,7 @@ import (
 // SalvageOptions tunes Salvage.
 type SalvageOptions struct {
 	// Partial also keeps the versions that have lost some terms, without the
-	// triples that used them. By default only whole versions are kept.
+	// triples that used them, and says so in their messages. By default only whole versions are kept.
 	Partial bool
 	// Memory and FS are as in Options.
 	Memory int64
@@ -49,6 +48,8 @@ type LostVersions struct {
 	// Tags has their names, sorted.
 	Tags  []string
 	Cause error
+	// InPart says that SalvageOptions.Partial would keep them.
+	InPart bool
 }
 
 // Salvage copies every version of a damaged archive that can still be read, with
@@ -60,18 +61,11 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 	if errors.Is(err, ErrNotArchive) && reserved.IsFrozen(opts.FS, from) {
 		err = fmt.Errorf("%s is a frozen history; salvaging one is %w", from, errors.ErrUnsupported)
 	}
-	if err == nil {
-		err = folder.CheckUnused(opts.FS, to)
-	}
-	if err != nil {
-		return SalvageReport{}, err
-	}
-	a, err := Open(to, Options{Create: true, Memory: opts.Memory, FS: opts.FS})
 	if err != nil {
 		return SalvageReport{}, err
 	}
 	var found salvage.Report
-	err = a.update(ctx, func(b *Batch) error {
+	fill := func(b *Batch) error {
 		defer source.Close()
 		if err := source.Survey(ctx, b.w, opts.Partial); err != nil {
 			return err
@@ -86,9 +80,9 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 			err = fmt.Errorf("%w: %s has no trace of any version", ErrCorrupt, from)
 		}
 		return err
-	})
-	if err != nil {
-		return SalvageReport{}, errors.Join(err, a.Abandon())
+	}
+	if err := create(opts.FS, to, opts.Memory, func(a *Archive) error { return a.update(ctx, fill) }); err != nil {
+		return SalvageReport{}, err
 	}
 	report := SalvageReport{PiecedTogether: found.PiecedTogether}
 	for _, kept := range found.Kept {
@@ -97,5 +91,5 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 	for _, lost := range found.Lost {
 		report.Lost = append(report.Lost, LostVersions(lost))
 	}
-	return report, a.Close()
+	return report, nil
 }

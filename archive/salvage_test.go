@@ -93,7 +93,7 @@ func TestSalvageAroundALostTerm(t *testing.T) {
 	report.Lost[0].Cause = nil
 	must.Equal(t, report, archive.SalvageReport{
 		Kept: []archive.KeptVersion{{Was: 0}, {Was: 3}, {Was: 4}},
-		Lost: []archive.LostVersions{{First: 1, Last: 2, Tags: []string{"v1", "v2"}}},
+		Lost: []archive.LostVersions{{First: 1, Last: 2, Tags: []string{"v1", "v2"}, InPart: true}},
 	})
 	var h model.History
 	for _, n := range []int{1, 1, 2, 2, 3} {
@@ -105,7 +105,9 @@ func TestSalvageAroundALostTerm(t *testing.T) {
 
 	report = must.Get(archive.Salvage(t.Context(), simPath, "partial", archive.SalvageOptions{FS: fsys, Partial: true}))(t)
 	must.Equal(t, report, archive.SalvageReport{Kept: []archive.KeptVersion{{}, {Was: 1, Missing: 1}, {Was: 2, Missing: 1}, {Was: 3}, {Was: 4}}})
-	checkView(t, view(t, open(t, "partial", archive.Options{FS: fsys})), h, 1)
+	v = view(t, open(t, "partial", archive.Options{FS: fsys}))
+	checkView(t, v, h, 1)
+	must.Equal(t, must.Get(v.Version(2))(t).Message, "[salvaged without 1 of its 3 triples]")
 }
 
 func TestPowerLossWhileSalvaging(t *testing.T) {
@@ -118,7 +120,11 @@ func TestPowerLossWhileSalvaging(t *testing.T) {
 		fsys.SetContent(filepath.Join("old", name), []byte(content))
 	}
 	fsys.Hook = func(simfs.Kind, string) error {
-		_, err := inspect(t.Context(), fsys.Crash(rng), nil, w.acknowledged)
+		image := fsys.Crash(rng)
+		if _, err := archive.Open(simPath, archive.Options{FS: image}); errors.Is(err, archive.ErrNotExist) || errors.Is(err, archive.ErrCorrupt) {
+			return nil
+		}
+		_, err := inspect(t.Context(), image, w.acknowledged, nil)
 		return err
 	}
 	must.Get(archive.Salvage(t.Context(), "old", simPath, archive.SalvageOptions{FS: fsys}))(t)

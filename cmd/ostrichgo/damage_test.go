@@ -46,7 +46,7 @@ func TestSalvageAndAcceptLoss(t *testing.T) {
 		must.Fail(t, outcome(t, args...), nil, "may have been lost", "salvage", "--accept-loss", "status 1")
 	}
 	must.Fail(t, outcome(t, "salvage", path, filepath.Join(dir, "b")), nil, "salvaged 14 versions", "status 0")
-	must.Fail(t, outcome(t, "verify", path, "--accept-loss"), nil, "set-aside-1", "ok: 14 versions", "status 0")
+	must.Fail(t, outcome(t, "verify", path, "--accept-loss"), nil, "set-aside-1", "upgraded", "ok: 14 versions", "status 0")
 	must.Fail(t, outcome(t, "tag", path, "x"), nil, "status 0")
 
 	must.OK(t, os.Remove(filepath.Join(path, "trees.g1.db")))

@@ -65,6 +65,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		if err := opts.Validate(); err != nil {
 			return usageError{err}
 		}
+		defer watchFormat(args[0])()
 		r := ingestReport{progress: newProgress()}
 		defer r.finish()
 		opts.Progress, opts.Committed = r.reading, r.committed

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 
@@ -12,6 +13,9 @@ import (
 
 // withArchive opens an archive for use, and reports any damage worked around.
 func withArchive(path string, opts archive.Options, use func(*archive.Archive, *archive.View) error) error {
+	if opts.Write {
+		defer watchFormat(path)()
+	}
 	a, err := archive.Open(path, opts)
 	if err != nil {
 		return err
@@ -24,6 +28,16 @@ func withArchive(path string, opts archive.Options, use func(*archive.Archive, *
 		err = errors.Join(use(a, view), view.Close())
 	}
 	return errors.Join(err, a.Close())
+}
+
+// watchFormat returns what says, when it is called, that an archive has been upgraded since.
+func watchFormat(path string) (report func()) {
+	before, _ := archive.FormatOf(path) // opening it will say what is wrong
+	return func() {
+		if now, _ := archive.FormatOf(path); before > 0 && now > before {
+			fmt.Fprintf(stderr, "upgraded %s from format %d to %d, which earlier releases cannot open\n", path, before, now)
+		}
+	}
 }
 
 // printFrom opens an archive for reading, and gives write standard output.

@@ -50,7 +50,11 @@ func describeLosses(report archive.SalvageReport) (lines []string) {
 		if len(lost.Tags) > 0 {
 			tags = " (tagged " + strings.Join(lost.Tags, ", ") + ")"
 		}
-		lines = append(lines, fmt.Sprintf("lost %s%s: %v", versionRange(lost.First, lost.Last), tags, lost.Cause))
+		line := fmt.Sprintf("lost %s%s: %v", versionRange(lost.First, lost.Last), tags, lost.Cause)
+		if lost.InPart {
+			line += "; --partial keeps the other triples"
+		}
+		lines = append(lines, line)
 	}
 	var last int
 	for first := 0; first < len(report.Kept); first = last + 1 {
@@ -98,6 +102,8 @@ func remedy(err error) string {
 	message := err.Error()
 	switch {
 	case !errors.Is(err, archive.ErrCorrupt) || errors.As(err, new(final)):
+	case strings.Contains(message, "copy that was interrupted"):
+		return "If it is one, remove it and copy again. If not, 'ostrichgo salvage ARCHIVE DEST' can still read it."
 	case errors.Is(err, archive.ErrPossibleLoss):
 		return "Nothing was changed. 'ostrichgo salvage ARCHIVE DEST' copies every version that can be found.\n" +
 			"'ostrichgo verify ARCHIVE --accept-loss' sets a copy of the files aside, and goes on from the versions that are there."

@@ -33,7 +33,7 @@ and counts. A writer may run meanwhile.`,
 				if aside, err := a.AcceptLoss(ctx); err != nil {
 					return err
 				} else if aside != "" {
-					spinner.say("the files as they were are in " + aside + "; salvage may find later versions there")
+					spinner.say("the files as they were are set aside; 'ostrichgo salvage " + aside + " DEST' may find the later versions")
 				}
 			}
 			if *repair {

@@ -121,7 +121,7 @@ func TestOptionsThatDoNotApplyAreMentionedOnce(t *testing.T) {
 func TestRemarksAfterTheLastTransactionAreMade(t *testing.T) {
 	opts := skipping
 	opts.Graph = "ex:other"
-	o := read(t, opts, write(t, "a.rdfp", "TX . A <ex:s> <ex:p> 1 <ex:g> . TC .\njunk"), nil)
+	o := read(t, opts, write(t, "a.rdfp", "TX . A <ex:s> <ex:p> 1 <ex:g> . TC .\njunk\n"), nil)
 	must.Equal(t, o.versions, []string{""})
 	must.Fail(t, errors.New(strings.Join(o.remarks, "\n")), nil, "a.rdfp:2:1:", "nothing in the graph that --graph names")
 }

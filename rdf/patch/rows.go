@@ -108,7 +108,7 @@ func (p *parser) reject() error {
 	line := p.s.Line
 	p.s, p.depth = p.lines.Scanner(line), 0
 	p.s.At = p.start + rowLength(line[p.start:])
-	return p.lines.Refuse(bad, textin.Advice(rest, textin.SkipsLine))
+	return p.lines.RefuseLine(bad, textin.Advice(rest, textin.SkipsLine))
 }
 
 // rowLength returns where a row that is not valid ends: at the first dot outside

@@ -23,7 +23,7 @@ import (
 type Writer struct {
 	catalog    catalog.Editor
 	generation *generation.Generation
-	release    func(tidy bool) error
+	release    func(End) error
 	space      *spill.Space
 	stage      *stage.Stage
 	terms      dictionary.Table
@@ -35,16 +35,25 @@ type Writer struct {
 	chain    *delta.Writer
 	latest   history.Entry
 
-	newFiles bool
-	broken   error
+	end    End
+	broken error
+}
+
+// End is how a Writer ended.
+type End struct {
+	// NewFiles says that snapshots were begun, which may be left over.
+	NewFiles bool
+	// Commit is the number of the pager's commit, or 0 if there was none. It has so many Versions.
+	Commit   uint64
+	Versions int
 }
 
 // Begin starts the write transaction of a generation. End it with Commit or Close.
-// Either calls release, as does a failure of Begin, and says if files were created.
-func Begin(g *generation.Generation, memory int64, release func(tidy bool) error) (*Writer, error) {
+// Either calls release, as does a failure of Begin.
+func Begin(g *generation.Generation, memory int64, release func(End) error) (*Writer, error) {
 	tx, err := g.Begin(true)
 	if err != nil {
-		return nil, errors.Join(err, release(false))
+		return nil, errors.Join(err, release(End{}))
 	}
 	w := &Writer{generation: g, release: release, space: spill.New(g.Folder.FS, g.Folder.Dir, memory)}
 	w.stage = stage.New(w.space)
@@ -102,10 +111,10 @@ func (w *Writer) change(step func() error) error {
 // beginFiles comes before each new snapshot.
 func (w *Writer) beginFiles() error {
 	g := w.generation
-	if err := g.CheckInPlace(); err != nil || w.newFiles {
+	if err := g.CheckInPlace(); err != nil || w.end.NewFiles {
 		return err
 	}
-	if w.newFiles = true; g.Draft {
+	if w.end.NewFiles = true; g.Draft {
 		return nil
 	}
 	return g.Folder.MarkUnfinished()
@@ -156,7 +165,9 @@ func (w *Writer) Commit(ctx context.Context) error {
 	}
 	w.generation.Written = true
 	err := w.guard(w.catalog.Commit)
-	w.generation.Undecided = err != nil
+	if w.generation.Undecided = err != nil; err == nil {
+		w.end.Commit, w.end.Versions = w.catalog.Tx.Number()+1, w.Len()
+	}
 	return errors.Join(err, w.Close())
 }
 
@@ -173,7 +184,7 @@ func (w *Writer) flush(ctx context.Context) (err error) {
 	if err == nil {
 		err = w.generation.CheckInPlace()
 	}
-	if err == nil && w.newFiles {
+	if err == nil && w.end.NewFiles {
 		err = w.generation.Folder.Sync()
 	}
 	return err
@@ -191,7 +202,7 @@ func (w *Writer) Close() error {
 		return nil
 	}
 	w.stage.Reset()
-	err := errors.Join(w.space.Close(), w.generation.End(w.catalog.Tx), w.release(w.newFiles))
+	err := errors.Join(w.space.Close(), w.generation.End(w.catalog.Tx), w.release(w.end))
 	w.release, w.broken = nil, fmt.Errorf("the batch is %w", errs.ErrClosed)
 	return err
 }

@@ -26,7 +26,7 @@ func (f Folder) SetAside(ctx context.Context) (string, error) {
 		to.Dir = f.Path(fmt.Sprint("set-aside-", n))
 		err = f.FS.Mkdir(to.Dir)
 	}
-	names = append(slices.DeleteFunc(names, func(name string) bool { return !reserved.IsData(name) }), reserved.Manifest)
+	names = append(slices.DeleteFunc(names, func(name string) bool { return !reserved.IsData(name) }), reserved.Lock, reserved.Manifest)
 	for i, name := range names {
 		if err := copyFile(ctx, f.FS, f.Path(name), to.Path(name)); err != nil {
 			_ = to.RemoveAll(append(names[:i], "")) // the first error is the one to report

@@ -2,7 +2,7 @@
 // does not look inside the trees or the snapshots.
 //
 //	manifest                  the format, and which generation of files is in use
-//	lock                      empty; the writer locks it
+//	lock                      the writer locks it, and leaves a [Receipt] in it
 //	trees.gG.db               the B+trees of generation G
 //	snapshot-V.gG.hdt         version V, whole
 //	snapshot-V.gG.idx         its index

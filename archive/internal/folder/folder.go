@@ -27,6 +27,8 @@ type Folder struct {
 	Dir string
 	// AmongFiles says that other files do not keep an archive from being created.
 	AmongFiles bool
+	// Draft says that the prepared manifest is in use, so that nobody else can open the archive yet.
+	Draft bool
 }
 
 // At returns the folder at a path. A nil fsys is the operating system's.

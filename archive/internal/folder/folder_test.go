@@ -125,8 +125,8 @@ func TestLocksAndPinsAreSeenByOthers(t *testing.T) {
 }
 
 func TestSetAsideMakesADurableCopyInANewPlace(t *testing.T) {
-	kept := []string{"manifest", "snapshot-0.g1.hdt", "trees.g1.db"}
-	f, disk := made(t, append([]string{"notes", "lock"}, kept...)...)
+	kept := []string{"lock", "manifest", "snapshot-0.g1.hdt", "trees.g1.db"}
+	f, disk := made(t, append([]string{"notes"}, kept...)...)
 	rng := rand.New(rand.NewPCG(2, 2))
 	for n := range 5 {
 		dir := must.Get(f.SetAside(t.Context()))(t)

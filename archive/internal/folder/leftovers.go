@@ -39,7 +39,7 @@ func (f Folder) Leftovers(current uint64, versions int) (l Leftovers, err error)
 		switch generation, version, ours := reserved.Parse(name); {
 		case name == unfinishedName:
 			l.Unfinished = true
-		case name == reserved.NewManifest || strings.HasPrefix(name, reserved.TempPrefix):
+		case name == reserved.NewManifest && !f.Draft || strings.HasPrefix(name, reserved.TempPrefix):
 			l.Temporary = append(l.Temporary, name)
 		case ours && generation != current:
 			l.Others = append(l.Others, name)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -27,19 +28,27 @@ const (
 
 func checksumLine(body string) string { return fmt.Sprintf("xxhash %016x\n", xxhash.Sum64String(body)) }
 
+// checked returns a text without its last line, and whether that is its checksum.
+func checked(text string) (body string, whole bool) {
+	body = text[:max(len(text)-len(checksumLine("")), 0)]
+	return body, text == body+checksumLine(body)
+}
+
 // Manifest is the format of an archive, and the number of the generation in use.
 type Manifest struct{ Format, Number uint64 }
 
 // ReadManifest returns the manifest, or says what the folder is instead.
 func (f Folder) ReadManifest() (m Manifest, err error) {
 	path := f.Path(reserved.Manifest)
+	if f.Draft {
+		path = f.Path(reserved.NewManifest)
+	}
 	b, err := vfs.ReadSmall(f.FS, path, 1024)
 	if err != nil {
 		return m, f.diagnose(err)
 	}
-	text := string(b)
-	body := text[:max(len(text)-len(checksumLine("")), 0)]
-	if _, err := fmt.Sscanf(body, manifestLead, &m.Format); err != nil || text != body+checksumLine(body) {
+	body, whole := checked(string(b))
+	if _, err := fmt.Sscanf(body, manifestLead, &m.Format); err != nil || !whole {
 		return m, f.diagnose(errs.CorruptAt(path, 0, "wrong checksum"))
 	}
 	if m.Format > Format {
@@ -68,10 +77,15 @@ func (f Folder) diagnose(cause error) error {
 	}
 	// Creation makes the lock, the new manifest and the trees, in that order.
 	names = slices.DeleteFunc(names, func(name string) bool { return name == reserved.Lock })
-	if slices.Contains(names, reserved.NewManifest) {
-		names = slices.DeleteFunc(names, func(name string) bool { return name == reserved.NewManifest || name == reserved.Trees(FirstGeneration) })
+	begun := slices.Contains(names, reserved.NewManifest)
+	if begun {
+		names = slices.DeleteFunc(names, func(name string) bool {
+			return name == reserved.NewManifest || name == reserved.Trees(FirstGeneration) || strings.HasPrefix(name, reserved.TempPrefix)
+		})
 	}
 	switch {
+	case slices.ContainsFunc(names, reserved.IsData) && missing && begun:
+		return errs.Corrupt(f.Path(reserved.Manifest), "the file is missing, as it is in a copy that was interrupted")
 	case slices.ContainsFunc(names, reserved.IsData):
 		return errs.Missing(f.Path(reserved.Manifest), cause)
 	case len(names) == 0 || missing && f.AmongFiles:

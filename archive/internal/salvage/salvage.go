@@ -42,6 +42,8 @@ type LostVersions struct {
 	// Tags has their names, sorted.
 	Tags  []string
 	Cause error
+	// InPart says that SalvageOptions.Partial would keep them.
+	InPart bool
 }
 
 // Salvage reads a damaged folder. It changes nothing there.

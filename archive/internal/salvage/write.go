@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
@@ -42,6 +43,9 @@ func (s *Salvage) Write(ctx context.Context, w *commit.Writer, snapshot func(cat
 			in.Dump = version == 0 || version > next || r.fromHDT[version-1] || r.states[version].broken != nil
 			kept.Missing = r.states[version].missing
 		}
+		if kept.Missing > 0 {
+			in.Message = strings.TrimSpace(fmt.Sprintf("[salvaged without %d of its %d triples] %s", kept.Missing, r.states[version].triples, in.Message))
+		}
 		started := time.Now()
 		err := errs.Catching(func() error { return r.stage(ctx, w, version, in.Dump, &changes) })
 		if err == nil {
@@ -66,9 +70,9 @@ func (s *Salvage) Write(ctx context.Context, w *commit.Writer, snapshot func(cat
 func (s *Salvage) appendLost(lost []LostVersions, from, to int, tags map[int][]string) []LostVersions {
 	r := s.best
 	for version := from; version < min(to, r.Versions); version++ {
-		cause := r.loss(version, s.partial)
-		if version == from || lost[len(lost)-1].Cause.Error() != cause.Error() {
-			lost = append(lost, LostVersions{First: version, Cause: cause})
+		cause, inPart := r.loss(version, s.partial), r.loss(version, true) == nil
+		if version == from || lost[len(lost)-1].InPart != inPart || lost[len(lost)-1].Cause.Error() != cause.Error() {
+			lost = append(lost, LostVersions{First: version, Cause: cause, InPart: inPart})
 		}
 		l := &lost[len(lost)-1]
 		l.Last, l.Tags = version, append(l.Tags, tags[version]...)

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -34,6 +35,9 @@ func Open(g *generation.Generation) (*Reader, error) {
 	}
 	r := &Reader{Generation: g}
 	if err := r.Open(tx); err != nil {
+		if damage := tx.Warnings(); len(damage) > 0 {
+			err = fmt.Errorf("%s; and what the root records now lead to is not whole: %w", damage[0].Error(), err)
+		}
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil

@@ -61,7 +61,14 @@ func (b *backup) copy(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	m, err := b.Generation.Folder.ReadManifest() // it is raised before anything of a newer format is stored
+	if err != nil {
+		return err
+	}
 	number := b.Generation.Number
+	if err := b.to.PrepareManifest(folder.Manifest{Format: m.Format, Number: number}); err != nil {
+		return err
+	}
 	b.made = append(b.made, b.to.Trees(number))
 	err = vfs.WriteSynced(b.to.FS, b.to.Trees(number), func(w io.Writer) error {
 		_, err := b.Tx.WriteTo(vfs.Cancellable(ctx, w))
@@ -73,14 +80,10 @@ func (b *backup) copy(ctx context.Context) error {
 		b.made = append(b.made, to.HDT, to.Index)
 		err = b.Generation.Files(ref.Version).CopyTo(ctx, ref.Identity, to)
 	}
-	var m folder.Manifest
-	if err == nil {
-		m, err = b.Generation.Folder.ReadManifest() // it is raised before anything of a newer format is stored
-	}
-	if m.Number = number; err == nil {
-		err = b.to.PrepareManifest(m)
-	}
 	if err != nil {
+		return err
+	}
+	if err := b.to.Sync(); err != nil {
 		return err
 	}
 	return b.to.SwitchManifest()

@@ -48,11 +48,14 @@ func (s *Store) Compact(ctx context.Context, opts rewrite.Options) (err error) {
 	if err != nil {
 		return errors.Join(err, fresh.Close())
 	}
-	return s.adopt(fresh)
+	if err = s.adopt(fresh); err == nil {
+		s.leaveReceipt(fresh, 1, source.Len())
+	}
+	return err
 }
 
 func (s *Store) fill(ctx context.Context, g *generation.Generation, source *Reader, opts rewrite.Options) error {
-	w, err := commit.Begin(g, s.memory, func(bool) error { return nil })
+	w, err := commit.Begin(g, s.memory, func(commit.End) error { return nil })
 	if err != nil {
 		return err
 	}

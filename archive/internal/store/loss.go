@@ -20,13 +20,24 @@ func checkWritable(g *generation.Generation) error {
 	if err := g.CheckInPlace(); err != nil || g.Complete {
 		return err
 	}
-	err := signOfLoss(g)
+	err := signOfLoss(g, true)
 	g.Complete = err == nil
 	return err
 }
 
 // Complete implements history.History.
-func (r *Reader) Complete() error {
+func (r *Reader) Complete() error { return r.checkFolder(true) }
+
+// Warnings implements history.History.
+func (r *Reader) Warnings() []error {
+	warnings := r.Reader.Warnings()
+	if err := r.checkFolder(false); isLoss(err) && r.lossWarning() == nil {
+		return append(warnings, err)
+	}
+	return warnings
+}
+
+func (r *Reader) checkFolder(thorough bool) error {
 	if err := r.lossWarning(); err != nil {
 		return err
 	}
@@ -38,25 +49,30 @@ func (r *Reader) Complete() error {
 		return err
 	}
 	defer now.Close()
-	if signOfLoss(now.current) == nil {
+	if signOfLoss(now.current, thorough) == nil {
 		return nil
 	}
 	// A writer at work can give a sign for an instant. Damage gives it every time.
-	return signOfLoss(now.current)
+	return signOfLoss(now.current, thorough)
 }
 
 func (r *Reader) lossWarning() error {
-	warnings := r.Warnings()
+	warnings := r.Reader.Warnings()
 	if i := slices.IndexFunc(warnings, isLoss); i >= 0 {
 		return warnings[i]
 	}
 	return nil
 }
 
-// signOfLoss looks for what only a later commit than the newest can have left.
-func signOfLoss(g *generation.Generation) (err error) {
+// signOfLoss looks for what only a later commit than the newest can have left. Unless
+// it is thorough, it does no work in proportion to the data.
+func signOfLoss(g *generation.Generation, thorough bool) (err error) {
 	defer errs.Catch(errs.Arm(), &err)
 	f := g.Folder
+	receipt, err := f.ReadReceipt() // first, since a writer may be at work
+	if err != nil {
+		return err
+	}
 	r, err := newReader(g)
 	if err != nil {
 		return err
@@ -70,26 +86,45 @@ func signOfLoss(g *generation.Generation) (err error) {
 		return err
 	}
 	m, err := f.ReadManifest()
+	lead := fmt.Sprintf("pages 0 and 1: they lead to %d versions, but ", r.Len())
 	switch {
 	case err != nil || m.Number != g.Number: // a compaction has superseded it
 		return err
-	case m.Format == 1:
+	case receipt.Generation > g.Number || receipt.Generation == g.Number && receipt.Commit > r.Tx.Number():
+		err = errs.PossibleLoss(f.Trees(g.Number), fmt.Sprint(lead, "the lock file tells of a later commit, with ", receipt.Versions))
+	case m.Format == 1 && thorough:
 		err = r.unrecordedCommit()
-	case len(l.Snapshots) > 0 && !l.Unfinished:
-		err = errs.PossibleLoss(f.Trees(g.Number), fmt.Sprintf("pages 0 and 1: they lead to %d versions, but %s is of a later one", r.Len(), l.Snapshots[0]))
+	case m.Format > 1 && len(l.Snapshots) > 0 && !l.Unfinished:
+		err = errs.PossibleLoss(f.Trees(g.Number), lead+l.Snapshots[0]+" is of a later one")
 	}
 	for _, name := range l.Others {
-		if number, version, _ := reserved.Parse(name); err == nil && version < 0 && number > g.Number && committedTo(f, name) {
-			err = errs.PossibleLoss(f.Path(reserved.Manifest), fmt.Sprintf("byte 0: it names generation %d, but %s has been committed to", g.Number, name))
+		if number, version, _ := reserved.Parse(name); err == nil && version < 0 && number > g.Number && r.outdatedBy(name) {
+			err = errs.PossibleLoss(f.Path(reserved.Manifest), fmt.Sprintf("byte 0: it names generation %d, but %s has later commits", g.Number, name))
 		}
 	}
 	return err
 }
 
+// leaveReceipt notes a commit that is durable. The caller holds the claim.
+func (s *Store) leaveReceipt(g *generation.Generation, commit uint64, versions int) {
+	_ = folder.Receipt{Generation: g.Number, Commit: commit, Versions: versions}.Write(s.lock) // the commit stands without it
+}
+
+func (s *Store) dropReceipt() error {
+	if size, err := s.lock.Size(); size == 0 {
+		return err
+	}
+	if err := s.lock.Truncate(0); err != nil {
+		return err
+	}
+	return s.lock.Sync()
+}
+
 func isLoss(err error) bool { return errors.Is(err, errs.ErrPossibleLoss) }
 
-// committedTo reports whether some trees have more than the one commit of their compaction.
-func committedTo(f folder.Folder, trees string) bool {
+// outdatedBy reports whether some trees are more than an unfinished compaction of r.
+func (r *Reader) outdatedBy(trees string) bool {
+	f := r.Generation.Folder
 	db, err := pager.Open(f.Path(trees), pager.Options{FS: f.FS})
 	if err != nil {
 		return false
@@ -100,7 +135,8 @@ func committedTo(f folder.Folder, trees string) bool {
 		return false
 	}
 	defer tx.Close()
-	return tx.Number() > 1
+	var c catalog.Catalog
+	return tx.Number() > 1 || c.Open(tx) == nil && c.Head.Versions > r.Len()
 }
 
 // unrecordedCommit is for format 1, where only one page had a commit's record. If
@@ -160,7 +196,7 @@ func (s *Store) dropLater(g *generation.Generation) error {
 	for _, step := range []func() error{
 		s.MarkUnfinished, g.Upgrade, g.DB.AcceptLoss,
 		func() error { return s.RemoveAll(later) },
-		func() error { return s.Sync() },
+		s.Sync, s.dropReceipt,
 	} {
 		if err := step(); err != nil {
 			return err

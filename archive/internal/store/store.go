@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"sync"
 
@@ -20,7 +21,9 @@ type Options struct {
 	FS            vfs.FS
 	Write, Create bool
 	AmongFiles    bool
-	Memory        int64
+	// Draft creates an archive that exists for others only after Publish.
+	Draft  bool
+	Memory int64
 }
 
 // Store is an open folder. It is safe for concurrent use.
@@ -42,7 +45,7 @@ type Store struct {
 // in a folder that holds none.
 func Open(dir string, opts Options) (*Store, error) {
 	s := &Store{Folder: folder.At(opts.FS, dir), memory: opts.Memory}
-	if s.AmongFiles = opts.AmongFiles; dir == "" {
+	if s.AmongFiles, s.Draft = opts.AmongFiles, opts.Draft; dir == "" {
 		return nil, fmt.Errorf("the empty path: %w", folder.ErrNotExist)
 	}
 	if err := s.open(opts); err != nil {
@@ -73,6 +76,9 @@ func (s *Store) open(opts Options) (err error) {
 	} else {
 		s.created = nil
 	}
+	if err == nil && s.Draft && s.created == nil {
+		err = fmt.Errorf("%s: %w: another program has just filled it", s.Dir, fs.ErrExist)
+	}
 	// The last writer may have been killed between a rename and its sync.
 	if err == nil {
 		err = s.Sync()
@@ -94,6 +100,9 @@ func (s *Store) create() error {
 	if err := s.Sync(); err != nil {
 		return err
 	}
+	if err := s.dropReceipt(); err != nil {
+		return err
+	}
 	if err := s.PrepareManifest(folder.Manifest{Format: folder.Format, Number: folder.FirstGeneration}); err != nil {
 		return err
 	}
@@ -105,6 +114,9 @@ func (s *Store) create() error {
 		return err
 	}
 	s.created = append(s.created, s.Path(reserved.Lock), s.Path(reserved.NewManifest), trees)
+	if s.Draft {
+		return nil
+	}
 	return s.SwitchManifest()
 }
 
@@ -125,6 +137,8 @@ func (s *Store) follow() error {
 		// A compaction may have removed it since the manifest was read.
 		if now, again := s.ReadManifest(); again == nil && now.Number != m.Number {
 			m, err = now, nil
+		} else if r, _ := s.ReadReceipt(); r.Generation > m.Number && errors.Is(err, errs.ErrCorrupt) {
+			err = fmt.Errorf("%w; the manifest is out of date, since there has been a generation %d", err, r.Generation)
 		}
 	}
 	return err
@@ -174,7 +188,20 @@ func (s *Store) Writer() (*commit.Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return commit.Begin(g, s.memory, s.release)
+	return commit.Begin(g, s.memory, func(end commit.End) error {
+		if end.Commit > 0 {
+			s.leaveReceipt(g, end.Commit, end.Versions)
+		}
+		return s.release(end.NewFiles)
+	})
+}
+
+// Publish closes a draft, and makes it an archive.
+func (s *Store) Publish() error {
+	if err := s.SwitchManifest(); err != nil {
+		return errors.Join(err, s.Close())
+	}
+	return s.Close()
 }
 
 // claim makes the caller the one who writes, until release, if nothing is in doubt.
@@ -249,7 +276,7 @@ func (s *Store) close(abandon bool) error {
 	}
 	err := s.replace(nil)
 	// Undoing creation step by step passes only through states that it had.
-	if abandon && s.created != nil && s.FS.Rename(s.Path(reserved.Manifest), s.Path(reserved.NewManifest)) == nil {
+	if abandon && s.created != nil && (s.Draft || s.FS.Rename(s.Path(reserved.Manifest), s.Path(reserved.NewManifest)) == nil) {
 		for _, path := range slices.Backward(s.created) {
 			_ = s.FS.Remove(path) // an empty folder that stays does no harm
 		}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
@@ -15,7 +14,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
-	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -123,7 +121,7 @@ func TestASignOfLossStopsWritingUntilItIsAccepted(t *testing.T) {
 	must.Fail(t, err, errs.ErrPossibleLoss)
 	must.Equal(t, must.Get(disk.List("a"))(t), before)
 	aside := must.Get(s.AcceptLoss(t.Context()))(t)
-	must.Equal(t, must.Get(disk.List(aside))(t), slices.DeleteFunc(before, func(name string) bool { return name == reserved.Lock }))
+	must.Equal(t, must.Get(disk.List(aside))(t), before)
 	must.Equal(t, verified(t, grow(t, s, 2)), 3)
 }
 

@@ -37,6 +37,7 @@ type Lines struct {
 	valid    bool // all of chunk is UTF-8
 	hasCR    bool
 	number   int
+	cutOff   bool  // the line returned last has no line end, and no dot at its end
 	err      error // io.EOF at the end
 
 	// The start of a line up to the last error, so that the many errors of one
@@ -102,6 +103,7 @@ func (l *Lines) Next() (line, ending string, err error) {
 		next++
 	}
 	line, ending, l.chunk = l.chunk[:end], l.chunk[end:next], l.chunk[next:]
+	l.cutOff = ending == "" && !strings.HasSuffix(strings.TrimSpace(line), ".")
 	if l.number++; l.number == 1 {
 		line = strings.TrimPrefix(line, byteOrderMark)
 	}

@@ -28,7 +28,7 @@ func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Sca
 			}
 			if v := parse(&s); s.Want != "" {
 				rest := s.Line[s.At:]
-				err = l.Refuse(l.ErrorAt(s.Line, s.At, Expected(s.Want, rest)), Advice(rest, SkipsLine))
+				err = l.RefuseLine(l.ErrorAt(s.Line, s.At, Expected(s.Want, rest)), Advice(rest, SkipsLine))
 			} else if l.Pass(); !yield(v, nil) {
 				return
 			}
@@ -52,10 +52,20 @@ func (l *Lines) NextStatement(s *ntterm.Scanner) error {
 			if *s = l.Scanner(strings.TrimPrefix(line, byteOrderMark)); !s.AtEnd() {
 				return nil
 			}
-		} else if bad, ok := errors.AsType[*rdf.SyntaxError](err); ok && l.Lenient() {
+		} else if bad, ok := errors.AsType[*rdf.SyntaxError](err); ok && l.Lenient() && !l.cutOff {
 			l.Skip(bad)
 		} else {
 			return err
 		}
 	}
+}
+
+// RefuseLine is Refuse, but never skips a last line that is cut short: all that
+// followed it would read as deleted.
+func (l *Lines) RefuseLine(bad *rdf.SyntaxError, advice string) error {
+	if l.cutOff && l.passed && bad.Line == l.number {
+		bad.Message += "; the input ends in the middle of this line, so it may have been cut short"
+		return bad
+	}
+	return l.Refuse(bad, advice)
 }
