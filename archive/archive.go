@@ -3,9 +3,9 @@ package archive
 import (
 	"context"
 	"errors"
-	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
@@ -23,6 +23,10 @@ type Options struct {
 	// one of this package's from the next commit on. Nil means the remembered
 	// one, or else Adaptive.
 	Strategy Strategy
+	// HDTSnapshots gives every snapshot a standard HDT file, and not only the first. No
+	// query reads them. The archive remembers it from the next commit or compaction on.
+	// It starts Off, but On in an archive from format 1.
+	HDTSnapshots Setting
 	// Memory is about how many bytes a commit works in; the default is 1 GiB.
 	// Input that fits is sorted as a batch. Larger input is sorted on disk, in
 	// the archive's folder, and merged as a stream. The results are the same.
@@ -32,13 +36,39 @@ type Options struct {
 	FS vfs.FS
 }
 
+// Setting changes an option that an archive remembers.
+type Setting uint8
+
+// The settings.
+const (
+	AsRemembered Setting = iota
+	On
+	Off
+)
+
+// flags returns those that o sets, and those that it clears.
+func (o Options) flags() (set, cleared history.Flags) {
+	switch o.HDTSnapshots {
+	case On:
+		return 0, history.OneHDT
+	case Off:
+		return history.OneHDT, 0
+	default:
+		return 0, 0
+	}
+}
+
 // Archive is an open archive. It is safe for concurrent use.
 type Archive struct {
 	store    *store.Store
 	frozen   *frozenPath // instead of the store
-	strategy Strategy
-	memory   int64
-	turn     sync.Mutex // makes single commits wait for each other
+	opts     Options
+	sessions pool // of the views that have been closed
+	turns
+}
+
+func newArchive(s *store.Store, opts Options) *Archive {
+	return &Archive{store: s, opts: opts, turns: turns{turn: make(chan struct{}, 1)}}
 }
 
 // Open opens the archive in a folder, or a frozen file for reading. It takes the
@@ -53,15 +83,18 @@ func Open(path string, opts Options) (*Archive, error) {
 		if err := f.open(); err != nil {
 			return nil, err
 		}
-		return &Archive{frozen: f}, nil
+		a := newArchive(nil, opts)
+		a.frozen = f
+		return a, nil
 	} else if err != nil {
 		return nil, err
 	}
-	return &Archive{store: s, strategy: opts.Strategy, memory: opts.Memory}, nil
+	return newArchive(s, opts), nil
 }
 
 // Close closes the archive. Views and a Batch stay usable until they are closed.
 func (a *Archive) Close() error {
+	a.sessions.put(0)
 	if a.frozen != nil {
 		return a.frozen.close()
 	}
@@ -83,21 +116,19 @@ func (a *Archive) Abandon() error {
 // if it is open for writing.
 func (a *Archive) View() (*View, error) {
 	if a.frozen != nil {
-		return a.frozen.view()
+		return a.frozen.view(&a.sessions)
 	}
 	r, err := a.store.Reader()
 	if err != nil {
 		return nil, err
 	}
-	v := &View{history: r, backup: r.Backup}
-	v.users.Free = r.Close
-	return v, nil
+	return newView(r, &a.sessions, r.Backup, r.Close), nil
 }
 
 // update runs change in a batch of its own.
 func (a *Archive) update(ctx context.Context, change func(*Batch) error) error {
-	a.turn.Lock()
-	defer a.turn.Unlock()
+	a.take()
+	defer a.give()
 	b, err := a.Begin()
 	if err != nil {
 		return err
@@ -107,19 +138,6 @@ func (a *Archive) update(ctx context.Context, change func(*Batch) error) error {
 		return errors.Join(err, b.Close())
 	}
 	return b.Commit(ctx)
-}
-
-// Commit appends a version and makes it durable. On failure nothing is changed.
-func (a *Archive) Commit(ctx context.Context, in Input, opts CommitOptions) (Result, error) {
-	var result Result
-	err := a.update(ctx, func(b *Batch) (err error) {
-		result, err = b.Append(ctx, in, opts)
-		return err
-	})
-	if err != nil {
-		return Result{}, err
-	}
-	return result, nil
 }
 
 // Tag names a version. Giving a version a name that it has changes nothing.
@@ -139,8 +157,8 @@ func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
 	if a.frozen != nil {
 		return nil, a.frozen.refusal()
 	}
-	a.turn.Lock()
-	defer a.turn.Unlock()
+	a.take()
+	defer a.give()
 	return a.store.Repair(ctx)
 }
 
@@ -152,7 +170,7 @@ func (a *Archive) AcceptLoss(ctx context.Context) (setAside string, err error) {
 	if a.frozen != nil {
 		return "", a.frozen.refusal()
 	}
-	a.turn.Lock()
-	defer a.turn.Unlock()
+	a.take()
+	defer a.give()
 	return a.store.AcceptLoss(ctx)
 }

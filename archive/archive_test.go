@@ -2,9 +2,11 @@ package archive_test
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -123,11 +125,24 @@ func TestIDsAreTheSameInEveryChain(t *testing.T) {
 
 func TestSnapshotsAreHDTFiles(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a")
-	a := open(t, path, archive.Options{Create: true, Strategy: archive.Periodic(2)})
+	a := open(t, path, archive.Options{Create: true, Strategy: archive.Periodic(2), HDTSnapshots: archive.On})
 	for _, name := range []string{"c", "b", "a"} {
 		commit(t, a, adding(triple(name)))
 	}
 	f := must.Get(hdt.Open(filepath.Join(path, "snapshot-2.g1.hdt"), hdt.Options{}))(t)
 	defer f.Close()
 	must.Equal(t, must.All(t, f.Search(rdf.Pattern{}, 0)), []rdf.Triple{triple("a"), triple("b"), triple("c")})
+}
+
+func TestLaterHDTFilesAreRemembered(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a")
+	for i, step := range []struct {
+		setting archive.Setting
+		want    bool
+	}{{archive.AsRemembered, true}, {archive.AsRemembered, false}, {archive.On, true}, {archive.AsRemembered, true}, {archive.Off, false}, {archive.AsRemembered, false}} {
+		a := open(t, path, archive.Options{Create: true, Strategy: archive.Periodic(1), HDTSnapshots: step.setting})
+		commit(t, a, adding(triple(fmt.Sprint(i))))
+		must.OK(t, errors.Join(view(t, a).Verify(t.Context()), a.Close()))
+		must.Equal(t, slices.Contains(names(t, path), fmt.Sprintf("snapshot-%d.g1.hdt", i)), step.want)
+	}
 }

@@ -55,7 +55,9 @@ func (a *Archive) Begin() (*Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Batch{w, a.strategy}
+	b := &Batch{w, a.opts.Strategy}
+	set, cleared := a.opts.flags()
+	w.SetFlags(w.Flags()&^cleared | set)
 	if own, ok := b.strategy.(builtin); ok {
 		w.SetStrategy(own.String())
 	} else if b.strategy == nil {

@@ -18,7 +18,7 @@ var errNotADump = errors.New("only dumps can be read out of order")
 func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *input.Plan, err error) {
 	opts := in.input()
 	back, rest := plan.FromMiddle(opts)
-	if back == nil || in.batch.Len() > 0 || in.strategy != nil && in.strategy != Never() {
+	if back == nil || in.batch.Len() > 0 || in.Archive.opts.Strategy != nil && in.Archive.opts.Strategy != Never() {
 		return plan, nil
 	}
 	at, err := in.batch.check(in.opts.Commit, 0)

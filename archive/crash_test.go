@@ -6,7 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"slices"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -146,20 +146,22 @@ func failAt(t *testing.T, fault string, at int, rng *rand.Rand) (reached bool) {
 	defer cancel()
 	w, steps := newWorkload(3), 0
 	var want error
-	w.fs.Hook = func(kind simfs.Kind, _ string) error {
+	w.fs.Hook = func(kind simfs.Kind, path string) error {
+		// Tidying up may fail unnoticed, and so may the receipt of a commit.
+		fail := func(err error) error {
+			if kind != simfs.Remove && kind != simfs.Truncate && !w.closing && (kind != simfs.Write || filepath.Base(path) != "lock") {
+				want = err
+			}
+			return err
+		}
 		switch steps++; {
 		case steps < at:
 		case fault == "cancel":
 			cancel()
 		case fault == "full" && (kind == simfs.Write || kind == simfs.Create):
-			want = syscall.ENOSPC
-			return want
+			return fail(syscall.ENOSPC)
 		case fault == "once" && steps == at:
-			// Tidying up may fail unnoticed.
-			if !slices.Contains([]simfs.Kind{simfs.Remove, simfs.Truncate}, kind) {
-				want = syscall.EIO
-			}
-			return syscall.EIO
+			return fail(syscall.EIO)
 		}
 		return nil
 	}

@@ -112,7 +112,7 @@ func grown(t *testing.T) (path string, h model.History) {
 	a := open(t, path, archive.Options{Create: true})
 	commit(t, a, adding(g.Stock[:1000]...))
 	must.OK(t, a.Close())
-	return path, grow(t, path, archive.Options{Strategy: archive.Periodic(4)}, g, model.History{model.NewSet(g.Stock[:1000])}, 11)
+	return path, grow(t, path, archive.Options{Strategy: archive.Periodic(4), HDTSnapshots: archive.On}, g, model.History{model.NewSet(g.Stock[:1000])}, 11)
 }
 
 func TestFileCutShortWhileOpen(t *testing.T) {

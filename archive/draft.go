@@ -18,7 +18,7 @@ func create(fsys vfs.FS, path string, memory int64, fill func(*Archive) error) e
 	if err != nil {
 		return err
 	}
-	if err := fill(&Archive{store: s, memory: memory}); err != nil {
+	if err := fill(newArchive(s, Options{FS: fsys, Memory: memory})); err != nil {
 		return errors.Join(err, s.Abandon())
 	}
 	return s.Publish()

@@ -66,7 +66,7 @@ func (p *frozenPath) open() (err error) {
 	return err
 }
 
-func (p *frozenPath) view() (*View, error) {
+func (p *frozenPath) view(sessions *pool) (*View, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.file == nil {
@@ -80,7 +80,7 @@ func (p *frozenPath) view() (*View, error) {
 		_ = p.file.users.Close() // it was only read
 		p.file = fresh
 	}
-	return p.file.view()
+	return p.file.view(sessions)
 }
 
 func (p *frozenPath) close() error {
@@ -114,16 +114,14 @@ func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
 	return f, nil
 }
 
-func (f *frozenFile) view() (*View, error) {
+func (f *frozenFile) view(sessions *pool) (*View, error) {
 	if !f.users.Acquire() {
 		return nil, errs.ErrClosed
 	}
-	v := &View{history: f.History, backup: f.rebuild}
-	v.users.Free = func() error {
+	return newView(f.History, sessions, f.rebuild, func() error {
 		f.users.Release()
 		return nil
-	}
-	return v, nil
+	}), nil
 }
 
 // rebuild makes a new archive with the history of f.
@@ -155,7 +153,7 @@ func (a *Archive) thaw(ctx context.Context, f *frozenFile, opts CompactOptions) 
 	if err := f.Verify(ctx); err != nil {
 		return err
 	}
-	if err := rewrite.Into(ctx, b.w, f.History, opts.rewrite()); err != nil {
+	if err := rewrite.Into(ctx, b.w, f.History, a.rewriting(opts)); err != nil {
 		return err
 	}
 	return b.Commit(ctx)
@@ -166,7 +164,7 @@ func (a *Archive) ingestFrozen(ctx context.Context, path string, opts IngestOpti
 	if c := opts.Commit; !c.Time.IsZero() || c.Message != "" || len(c.Tags) > 0 {
 		return fmt.Errorf("%s has its own times, messages and tags", path)
 	}
-	placing := CompactOptions{opts.Layout, a.strategy}
+	placing := CompactOptions{opts.Layout, a.opts.Strategy}
 	if err := placing.Validate(); err != nil {
 		return err
 	}

@@ -158,8 +158,8 @@ type namedResult struct {
 }
 
 func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptions) error {
-	a.turn.Lock()
-	defer a.turn.Unlock()
+	a.take()
+	defer a.give()
 	if plan.Frozen != "" {
 		return a.ingestFrozen(ctx, plan.Frozen, opts)
 	}
@@ -221,7 +221,7 @@ func (in *ingestion) begin() error {
 
 // input returns how to read, with what the archive remembers.
 func (in *ingestion) input() input.Options {
-	opts := in.opts.input(in.memory)
+	opts := in.opts.input(in.Archive.opts.Memory)
 	opts.RelabelDumps = in.batch.w.Flags()&history.Relabel != 0
 	return opts
 }

@@ -16,6 +16,7 @@ type Input struct {
 	deletions, additions iter.Seq2[rdf.Triple, error]
 	patch                iter.Seq2[rdf.Change, error]
 	dump                 bool
+	read                 func() // if set, is called when the streams have ended
 }
 
 // Changeset is the last version less the deletions, plus the additions. A triple
@@ -32,6 +33,9 @@ func Dump(triples iter.Seq2[rdf.Triple, error]) Input { return Input{additions: 
 func Patch(changes iter.Seq2[rdf.Change, error]) Input { return Input{patch: changes} }
 
 func (in Input) fill(ctx context.Context, s *stage.Stage) error {
+	if in.read != nil {
+		defer in.read()
+	}
 	if err := s.AddAll(ctx, in.deletions, rows.Minus); err != nil {
 		return err
 	}
@@ -51,4 +55,23 @@ func (in Input) fill(ctx context.Context, s *stage.Stage) error {
 		}
 	}
 	return nil
+}
+
+// changes streams what fill stages.
+func (in Input) changes() iter.Seq2[rdf.Change, error] {
+	return func(yield func(rdf.Change, error) bool) {
+		for i, triples := range [...]iter.Seq2[rdf.Triple, error]{in.deletions, in.additions} {
+			if triples == nil {
+				continue
+			}
+			for t, err := range triples {
+				if !yield(rdf.Change{Triple: t, Deleted: i == 0}, err) {
+					return
+				}
+			}
+		}
+		if in.patch != nil {
+			in.patch(yield)
+		}
+	}
 }

@@ -57,8 +57,9 @@ func (o CompactOptions) Validate() error {
 	return errors.Join(o.Layout.check(), checkStrategy(o.Strategy))
 }
 
-func (o CompactOptions) rewrite() rewrite.Options {
+func (a *Archive) rewriting(o CompactOptions) rewrite.Options {
 	opts := rewrite.Options{Layout: layouts[o.Layout]}
+	opts.Set, opts.Clear = a.opts.flags()
 	if o.Strategy != nil {
 		opts.Snapshot = func(p catalog.Progress) bool { return o.Strategy.Snapshot(chainStats(p)) }
 	}
@@ -78,8 +79,8 @@ func (a *Archive) Compact(ctx context.Context, opts CompactOptions) error {
 	if err := opts.Validate(); err != nil {
 		return err
 	}
-	a.turn.Lock()
-	defer a.turn.Unlock()
+	a.take()
+	defer a.give()
 	return a.compact(ctx, opts)
 }
 
@@ -87,5 +88,5 @@ func (a *Archive) compact(ctx context.Context, opts CompactOptions) error {
 	if a.frozen != nil {
 		return a.frozen.refusal()
 	}
-	return a.store.Compact(ctx, opts.rewrite())
+	return a.store.Compact(ctx, a.rewriting(opts))
 }

@@ -24,7 +24,7 @@ func compact(t *testing.T, path string, h model.History, memory int64, opts arch
 	v := view(t, a)
 	checkView(t, v, h, 3)
 	at := snapshots(t, v)
-	must.Equal(t, len(names(t, path)), 3+2*len(at))
+	must.Equal(t, len(names(t, path)), 4+len(at))
 	must.OK(t, v.Close())
 	must.OK(t, a.Close())
 	return at
@@ -105,18 +105,18 @@ func TestReadersOutliveACompaction(t *testing.T) {
 	}
 	must.Equal(t, must.All(t, v.Log()), log)
 	must.OK(t, writer.Close())
-	must.Equal(t, len(names(t, path)), 7)
+	must.Equal(t, len(names(t, path)), 6)
 }
 
 func TestRepairOfABidirectionalArchive(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a")
 	h := grow(t, path, archive.Options{Strategy: archive.Periodic(3)}, model.NewGenerator(1, 200), nil, 12)
 	compact(t, path, h, 0, archive.CompactOptions{Layout: archive.Bidirectional})
-	for _, name := range []string{"snapshot-3.g2.idx", "snapshot-9.g2.idx", "snapshot-9.g2.hdt"} {
+	for _, name := range []string{"snapshot-3.g2.idx", "snapshot-9.g2.idx"} {
 		must.OK(t, os.Remove(filepath.Join(path, name)))
 	}
 	a := open(t, path, archive.Options{Write: true})
-	must.Equal(t, len(must.Get(a.Repair(t.Context()))(t)), 3)
+	must.Equal(t, len(must.Get(a.Repair(t.Context()))(t)), 2)
 	checkView(t, view(t, a), h, 1)
 }
 

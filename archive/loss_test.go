@@ -265,3 +265,19 @@ func TestPowerLossWhileUpgrading(t *testing.T) {
 	must.OK(t, write(t.Context(), w.fs, w.commit(3)))
 	must.Equal(t, string(w.fs.Content(filepath.Join(simPath, "manifest"))[:27]), "ostrichgo archive\nformat 2\n")
 }
+
+func TestRepairOfFormat1(t *testing.T) {
+	fsys := sample(t)
+	before := contents(t, fsys, simPath)
+	lost := []string{"snapshot-0.g1.idx", "snapshot-8.g1.idx", "snapshot-8.g1.hdt"}
+	for _, name := range lost {
+		must.OK(t, fsys.Remove(filepath.Join(simPath, name)))
+	}
+	must.OK(t, write(t.Context(), fsys, writers["repair"]))
+	must.Equal(t, maps.Equal(contents(t, fsys, simPath), before), true)
+
+	// It keeps its HDT files.
+	h, _ := keptHistory()
+	must.OK(t, write(t.Context(), fsys, (&workload{g: model.NewGenerator(1, 30), acknowledged: h}).commit(3)))
+	must.Equal(t, contents(t, fsys, simPath)["snapshot-16.g1.hdt"] != "", true)
+}

@@ -123,7 +123,7 @@ func TestBatchAndStreamingMergeAgree(t *testing.T) {
 	var listings [][]string
 	for _, memory := range []int64{0, 32 << 10} {
 		path := filepath.Join(t.TempDir(), "a")
-		h := grow(t, path, archive.Options{Memory: memory, Strategy: archive.Periodic(6)}, model.NewGenerator(4, 4000), nil, 15)
+		h := grow(t, path, archive.Options{Memory: memory, Strategy: archive.Periodic(6), HDTSnapshots: archive.On}, model.NewGenerator(4, 4000), nil, 15)
 		v := view(t, open(t, path, archive.Options{}))
 		listing := must.Get(model.Listing(t.Context(), v.History(rdf.Pattern{})))(t)
 		for version := range h {
@@ -131,7 +131,10 @@ func TestBatchAndStreamingMergeAgree(t *testing.T) {
 				must.Get(model.Listing(t.Context(), v.Diff(3, version, rdf.Pattern{})))(t))
 		}
 		// Repair relies on a snapshot's bytes being the same under any budget.
-		listings = append(listings, append(listing, string(must.Get(os.ReadFile(filepath.Join(path, "snapshot-12.g1.hdt")))(t))))
+		for _, name := range []string{"snapshot-12.g1.hdt", "snapshot-12.g1.idx"} {
+			listing = append(listing, string(must.Get(os.ReadFile(filepath.Join(path, name)))(t)))
+		}
+		listings = append(listings, listing)
 	}
 	if !slices.Equal(listings[0], listings[1]) {
 		t.Error("the memory budget changed the results, their order or a snapshot")

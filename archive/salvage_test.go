@@ -1,7 +1,7 @@
 package archive_test
 
 import (
-	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -53,7 +53,7 @@ func TestSalvageWithoutTrees(t *testing.T) {
 	must.Fail(t, err, fs.ErrNotExist)
 }
 
-// Changes are kept in three orders, so only the catalog and the terms are irreplaceable.
+// Changes are kept in three orders, and the catalog twice, so only the terms are irreplaceable.
 func TestSalvageUsesEveryOrderAndBothDirections(t *testing.T) {
 	t.Parallel()
 	w, _ := recorded(t, 6)
@@ -68,7 +68,7 @@ func TestSalvageUsesEveryOrderAndBothDirections(t *testing.T) {
 				costly = append(costly, fault.Page)
 			}
 		}
-		if len(costly) > 2 {
+		if len(costly) > 1 {
 			t.Errorf("%s: losing any of the pages %v costs versions", layout, costly)
 		}
 	}
@@ -85,7 +85,11 @@ func TestSalvageAroundALostTerm(t *testing.T) {
 		must.Get(a.Commit(t.Context(), in, archive.CommitOptions{Tags: []string{fmt.Sprint("v", i)}}))(t)
 	}
 	trees := fsys.Content(simTrees)
-	trees[bytes.Index(trees, []byte(long.Object[20000:20020]))] ^= 1
+	for page := range slices.Chunk(trees, pager.PageSize) {
+		if length := binary.LittleEndian.Uint32(page[12:]); length > 20_000 && length < 60_000 { // no other block is as long
+			page[100] ^= 1
+		}
+	}
 	fsys.SetContent(simTrees, trees)
 
 	report := must.Get(archive.Salvage(t.Context(), simPath, "whole", archive.SalvageOptions{FS: fsys}))(t)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/maphash"
 	"math"
 	"slices"
 
@@ -22,7 +23,8 @@ type session struct {
 	versions int
 	terms    termcache.Triples
 	stored   []byte
-	recent   [3]knownTerm // by place: patterns in a row mostly share a term
+	recent   *recentTerms
+	patterns basics.Arena[byte]
 
 	query      history.Query
 	hopeless   bool    // the pattern cannot match
@@ -41,26 +43,44 @@ type session struct {
 	idHistories []IDVersions
 }
 
-type knownTerm struct {
+// recentTerms has the IDs of the terms of recent patterns, by hash.
+type recentTerms [256]struct {
 	term rdf.Term
 	id   uint32
 }
 
-func newSession(h history.History) (_ *session, err error) {
+var termSeed = maphash.MakeSeed()
+
+// newSession goes on with a session of an earlier view, if there is one and its IDs still hold.
+func newSession(h history.History, old *session) (_ *session, err error) {
 	defer errs.Catch(errs.Arm(), &err)
+	if old != nil && h.Resume(old.backend) {
+		old.versions = h.Len()
+		return old, nil
+	}
 	b, err := h.NewSession()
 	if err != nil {
 		return nil, err
 	}
-	return &session{backend: b, versions: h.Len(), terms: termcache.NewTriples(b)}, nil
+	return &session{backend: b, versions: h.Len(), recent: new(recentTerms), terms: termcache.NewTriples(b)}, nil
 }
 
 func (s *session) find(term rdf.Term) (uint32, error) {
+	const longestKept = 1 << 10
+	known := &s.recent[maphash.String(termSeed, string(term))%uint64(len(s.recent))]
+	if known.term == term && known.id != 0 {
+		return known.id, nil
+	}
 	if err := term.Validate(); err != nil {
 		return 0, err
 	}
 	s.stored = storedterm.Append(s.stored[:0], term)
-	return s.backend.Find(s.stored)
+	id, err := s.backend.Find(s.stored)
+	if id != 0 && err == nil && len(term) <= longestKept {
+		// The term may be a part of a much larger string.
+		known.term, known.id = rdf.Term(basics.CopyString(&s.patterns, []byte(term))), id
+	}
+	return id, err
 }
 
 // prepare checks a request and turns its pattern into a range of keys.
@@ -81,15 +101,11 @@ func (s *session) prepare(r *request) error {
 			s.same[i] = len(term) > 1 && term == terms[(i+1)%len(terms)]
 			continue
 		}
-		known := &s.recent[i]
-		if known.term != term {
-			id, err := s.find(term)
-			if err != nil {
-				return err
-			}
-			*known = knownTerm{term, id}
+		id, err := s.find(term)
+		if err != nil {
+			return err
 		}
-		ids[i], s.hopeless = ID(known.id), s.hopeless || known.id == 0
+		ids[i], s.hopeless = ID(id), s.hopeless || id == 0
 	}
 	keys := rows.Matching(rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])})
 	s.query = history.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to}

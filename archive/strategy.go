@@ -58,7 +58,7 @@ const (
 )
 
 // Adaptive takes a snapshot when the entries that a query of the newest version
-// must skip or patch outweigh the cost of one. It is the default.
+// must skip or patch outweigh the time and the room of one. It is the default.
 func Adaptive() Strategy { return builtin{name: adaptive} }
 
 // Never takes no snapshot after version 0.
@@ -74,11 +74,12 @@ func ChangeRatio(gamma float64) Strategy { return builtin{changeRatio, gamma} }
 // the first of its chain.
 func Time(theta float64) Strategy { return builtin{byTime, theta} }
 
-// A snapshot is worth taking before passing the entries of the chain doubles the
-// time of a query. While the terms fit in a View's cache, that is at three entries
-// for five results; for larger data a result costs several entries. A long chain
-// shares the cost of its snapshot among many versions, so it is cut sooner. The
-// floor stands for the files and syncs that even an empty snapshot costs.
+// A snapshot takes about the room of one entry of a chain for each of its triples, and
+// so do the deletions that the next chain must repeat. It is worth that once a query
+// passes three entries for two results, while the terms fit in a View's cache; for larger
+// data a result costs several entries. A long chain shares the cost of its snapshot
+// among many versions, so it is cut sooner. The floor stands for the file and the syncs
+// that even an empty snapshot costs.
 const (
 	longChain       = 100
 	cachedTriples   = 200_000
@@ -89,9 +90,9 @@ const (
 func (s builtin) Snapshot(c ChainStats) bool {
 	switch s.name {
 	case adaptive:
-		tolerated := c.Triples * 3 / 5
+		tolerated := c.Triples * 3 / 2
 		if c.Version-c.SnapshotVersion > longChain {
-			tolerated = c.Triples / 3
+			tolerated = c.Triples * 5 / 4
 		}
 		return c.Entries > max(tolerated, entriesFloor)+uncachedEntries*max(c.Triples-cachedTriples, 0)
 	case periodic:

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"runtime"
-	"sync"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
@@ -15,14 +13,23 @@ import (
 )
 
 // View is a history as it was at one moment. It is safe for concurrent use, and
-// caches the terms that it decodes, so reuse one for many queries.
+// caches the terms that it decodes. Closing it hands that cache on to later views.
 type View struct {
 	history history.History
 	backup  func(ctx context.Context, path string) error
 	users   basics.RefCount
 
-	mu   sync.Mutex
-	idle []*session
+	own, shared *pool
+}
+
+func newView(h history.History, shared *pool, backup func(context.Context, string) error, release func() error) *View {
+	v := &View{history: h, backup: backup, own: new(pool), shared: shared}
+	v.users.Free = func() error {
+		shared.put(mostKept, v.own.idle...)
+		v.own.idle = nil
+		return release()
+	}
+	return v
 }
 
 // Close ends the use of v. Queries that are running finish first.
@@ -71,28 +78,16 @@ func (v *View) acquire() (s *session, err error) {
 	if !v.users.Acquire() {
 		return nil, errViewClosed
 	}
-	v.mu.Lock()
-	if n := len(v.idle) - 1; n >= 0 {
-		s, v.idle = v.idle[n], v.idle[:n]
-	}
-	v.mu.Unlock()
-	if s == nil {
-		if s, err = newSession(v.history); err != nil {
+	if s = v.own.get(); s == nil {
+		if s, err = newSession(v.history, v.shared.get()); err != nil {
 			v.users.Release()
 		}
 	}
 	return s, err
 }
 
-// mostIdle allows for a join's nested queries on every core.
-var mostIdle = 16 + 4*runtime.NumCPU()
-
 func (v *View) release(s *session) {
-	v.mu.Lock()
-	if len(v.idle) < mostIdle {
-		v.idle = append(v.idle, s)
-	}
-	v.mu.Unlock()
+	v.own.put(mostIdle, s)
 	v.users.Release()
 }
 

@@ -23,11 +23,13 @@ type workload struct {
 	opts         archive.Options
 	acknowledged model.History
 	intended     model.History
+	closing      bool
 }
 
 func newWorkload(seed uint64) *workload {
 	w := &workload{fs: simfs.New(), g: model.NewGenerator(seed, []int{30, 150, 600}[seed%3])}
 	w.opts = archive.Options{Create: true, FS: w.fs, Strategy: archive.Periodic(3 + int(seed%2)), Memory: int64(seed%4/3) * 64 << 10}
+	w.opts.HDTSnapshots = archive.Setting(seed % 2)
 	return w
 }
 
@@ -45,7 +47,9 @@ func (w *workload) run(ctx context.Context) error {
 		for i := 0; i < len(actions) && err == nil; i++ {
 			err = actions[i](ctx, a)
 		}
-		if err = errors.Join(err, a.Close()); err != nil {
+		w.closing = true
+		err = errors.Join(err, a.Close())
+		if w.closing = false; err != nil {
 			return err
 		}
 	}
@@ -128,16 +132,19 @@ func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.
 		return err
 	}
 	defer v.Close()
-	want := 3 // the manifest, the lock and the trees
+	names, _ := fsys.List(simPath)
+	want, hdts := 4, 0 // the manifest, the lock, the trees and the first HDT file
 	for version, err := range v.Log() {
 		if err != nil {
 			return err
 		}
 		if version.Snapshot {
-			want += 2
+			if want++; slices.ContainsFunc(names, regexp.MustCompile(fmt.Sprintf(`^snapshot-%d\.g\d+\.hdt$`, version.Number)).MatchString) {
+				want, hdts = want+min(hdts, 1), hdts+1
+			}
 		}
 	}
-	if names, _ := fsys.List(simPath); len(names) != want || !slices.ContainsFunc(names, snapshotFile.MatchString) {
+	if len(names) != want || !slices.ContainsFunc(names, snapshotFile.MatchString) {
 		return fmt.Errorf("files are left over: %v", names)
 	}
 	return errors.Join(v.Warnings()...)

@@ -1,6 +1,7 @@
 package delta
 
 import (
+	"bytes"
 	"math"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
@@ -15,16 +16,26 @@ import (
 // It is encoded as varints: the steps, the number of segments, and for each its
 // bounds, its number of events and its six indexes, additions first. An index
 // is its number of entries and, unless that is 0, its two roots and its net.
+// That is all of format 1. Format 2 starts with the bytes 0 and 2. At its end each segment has the form of each index, and its two
+// lists of subjects by step, each as an index and its form. The form of an index
+// that has entries is its format and the bits of its leaves.
 type Chain struct {
 	steps    uint32
 	segments []segment
 }
+
+// No encoding of format 1 starts with these.
+const (
+	chainMark      = "\x00\x02"
+	dictionaryMark = "\x02\x00"
+)
 
 // segment holds the events of steps (after, through].
 type segment struct {
 	window
 	events  int64
 	indexes [kinds][rows.Orders]index
+	touched [kinds]index
 }
 
 // window is the steps (after, through].
@@ -59,12 +70,20 @@ func (c *Chain) Segments() []Segment {
 
 // Append appends the encoding of c.
 func (c *Chain) Append(dst []byte) []byte {
-	dst = wire.AppendUints(dst, uint64(c.steps), uint64(len(c.segments)))
+	dst = wire.AppendUints(append(dst, chainMark...), uint64(c.steps), uint64(len(c.segments)))
 	for i := range c.segments {
 		s := &c.segments[i]
 		dst = wire.AppendUints(dst, uint64(s.after), uint64(s.through), uint64(s.events))
-		for _, ix := range s.all() {
+		for _, ix := range s.orders() {
 			dst = ix.append(dst)
+		}
+	}
+	for i := range c.segments {
+		for _, ix := range c.segments[i].orders() {
+			dst = ix.appendForm(dst)
+		}
+		for _, ix := range c.segments[i].touched {
+			dst = ix.appendForm(ix.append(dst))
 		}
 	}
 	return dst
@@ -72,6 +91,7 @@ func (c *Chain) Append(dst []byte) []byte {
 
 // Decode sets c from what Append wrote. It fails with vmeta.ErrMalformed.
 func (c *Chain) Decode(b []byte) error {
+	b, marked := bytes.CutPrefix(b, []byte(chainMark))
 	r := wire.NewReader(b)
 	*c = Chain{steps: uint32(r.UintMax(MaxSteps))}
 	var last uint32
@@ -80,10 +100,20 @@ func (c *Chain) Decode(b []byte) error {
 		s.after, s.through = uint32(r.UintMax(MaxSteps)), uint32(r.UintMax(uint64(c.steps)))
 		s.events = int64(r.UintMax(maxEntries))
 		r.Require(last <= s.after && !s.empty())
-		for _, ix := range s.all() {
+		for _, ix := range s.orders() {
 			ix.read(&r)
 		}
 		c.segments, last = append(c.segments, s), s.through
+	}
+	for i := 0; i < len(c.segments) && marked; i++ {
+		s := &c.segments[i]
+		for _, ix := range s.orders() {
+			ix.readForm(&r)
+		}
+		for kind := range s.touched {
+			s.touched[kind].read(&r)
+			s.touched[kind].readForm(&r)
+		}
 	}
 	if !r.Done() {
 		return vmeta.ErrMalformed
@@ -91,7 +121,13 @@ func (c *Chain) Decode(b []byte) error {
 	return nil
 }
 
-func (s *segment) all() (list [int(kinds) * rows.Orders]*index) {
+// all returns every index of s.
+func (s *segment) all() []*index {
+	orders := s.orders()
+	return append(orders[:], &s.touched[Addition], &s.touched[Deletion])
+}
+
+func (s *segment) orders() (list [int(kinds) * rows.Orders]*index) {
 	for i := range list {
 		list[i] = &s.indexes[i/rows.Orders][i%rows.Orders]
 	}
@@ -109,7 +145,21 @@ func (ix *index) append(dst []byte) []byte {
 
 func (ix *index) read(r *wire.Reader) {
 	if ix.entries = int64(r.UintMax(maxEntries)); ix.entries > 0 {
-		ix.runs, ix.positions, ix.net = pager.Ref(r.Uint()), pager.Ref(r.Uint()), r.Int()
+		ix.runs, ix.positions, ix.net, ix.format = pager.Ref(r.Uint()), pager.Ref(r.Uint()), r.Int(), 1
 		r.Require(ix.runs != 0 && max(ix.net, -ix.net) <= ix.entries)
+	}
+}
+
+func (ix *index) appendForm(dst []byte) []byte {
+	if ix.entries == 0 {
+		return dst
+	}
+	return wire.AppendUints(dst, uint64(ix.format), uint64(ix.leafBits))
+}
+
+func (ix *index) readForm(r *wire.Reader) {
+	if ix.entries > 0 {
+		ix.format, ix.leafBits = uint8(r.UintMax(indexFormat)), uint8(r.UintMax(setLeafBits))
+		r.Require(ix.format > 0)
 	}
 }

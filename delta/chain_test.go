@@ -39,10 +39,10 @@ func tripleAt(n int) Key {
 func kindAt(n int) Kind { return []Kind{Deletion, Addition, Addition}[n%3] }
 
 // grown returns a chain, and for each step which triples differ from the snapshot.
-func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool) (chain Chain, changed [][tripleCount]bool) {
+func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool, more ...int) (chain Chain, changed [][tripleCount]bool) {
 	rng, w := rand.New(rand.NewPCG(1, 1)), NewWriter(tx, Chain{}, opts)
 	changed = make([][tripleCount]bool, 1)
-	for i, size := range []int{2500, 3, 0, 2500, 40, 1, 2000, 90, 90, 600, 5, 200, 0, 30, 30, 2, 30} {
+	for i, size := range append([]int{2500, 3, 0, 2500, 40, 1, 2000, 90, 90, 600, 5, 200, 0, 30, 30, 2, 30}, more...) {
 		now := changed[i]
 		var events []Row
 		for _, n := range slices.Sorted(slices.Values(rng.Perm(tripleCount)[:size])) {
@@ -54,7 +54,7 @@ func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool) (chain Cha
 			events = append(events, Row{Key: tripleAt(n), Mark: uint32(NewEvent(uint32(i+1), inSnapshot, inSnapshot != now[n]))})
 		}
 		must.OK(t, w.Append(t.Context(), int64(size), func() Stream { return new(rows.Slice(slices.Clone(events))) }))
-		if changed = append(changed, now); i%3 == 0 {
+		if changed = append(changed, now); i%3 == 0 && i < 20 {
 			stored := must.Get(w.Finish(t.Context(), false))(t)
 			must.OK(t, chain.Decode(stored.Append(nil)))
 			w = NewWriter(tx, chain, opts)
@@ -64,15 +64,19 @@ func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool) (chain Cha
 }
 
 func TestAChainAnswersAsItsStepsDo(t *testing.T) {
-	for _, final := range []bool{false, true} {
+	// Many steps give a segment leaves of many runs, and subjects by step.
+	for i, more := range [][]int{nil, nil, slices.Repeat([]int{1, 0, 2}, 400)} {
 		tx, opts := writing(t)
-		chain, changed := grown(t, tx, opts, final)
-		must.Equal(t, len(chain.Segments()) == 1, final)
+		chain, changed := grown(t, tx, opts, i > 0, more...)
+		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].touched[Addition].entries > 0}, []bool{i > 0, i > 1})
 		must.OK(t, chain.Verify(t.Context(), tx, anyBlock))
 		rng := rand.New(rand.NewPCG(2, 2))
 		var s Scanner
 		for round := range 400 {
 			from, to, kind := round%2*rng.IntN(len(changed)), rng.IntN(len(changed)), Kind(rng.IntN(2))
+			if round%4 == 1 {
+				to = min(max(from+rng.IntN(5)-2, 0), len(changed)-1)
+			}
 			k := tripleAt(rng.IntN(tripleCount))
 			keys := rows.Matching(Key{A: k.A * rng.Uint32N(2), B: k.B * rng.Uint32N(2), C: k.C * rng.Uint32N(2)})
 			want, net := map[Key]uint32{}, int64(0)
@@ -108,6 +112,7 @@ func TestAChainAnswersAsItsStepsDo(t *testing.T) {
 				low, _, lowErr := list.Rank(keys.From)
 				high, _, highErr := list.Rank(keys.To)
 				must.OK(t, errors.Join(lowErr, highErr))
+				must.Equal(t, must.Get(list.(rows.Counter).Between(keys.From, keys.To))(t), high-low)
 				net -= high - low
 			}
 			if net != 0 {

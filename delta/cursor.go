@@ -5,37 +5,47 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/pager"
-	"github.com/ostrichgo/ostrichgo/vmeta"
 )
 
 // cursor reads one index: as a stream of nets or of events, or as a Ranker.
 type cursor struct {
+	tx        *pager.Tx
+	cache     *rows.Cache[decoded] // may be nil
 	index     *index
 	segment   window
-	marks     marks
 	kind      Kind
 	tree      btree.Cursor
 	positions positions
 
-	// The run that it stands in, if run.Len > 0.
-	run         rows.Run
-	side        []byte
-	number      int64
-	netBefore   int64
-	first, last rows.Key
+	// The run that it stands in, if decoded is not nil.
+	*decoded
+	number    int64
+	netBefore int64
+	low, last rows.Key // it answers for the keys between these
+	rest      []byte   // its marks, or in format 1 their side area
+	marked    bool     // marks has them
 
 	window window // the steps asked for, within segment
 	sign   int32  // what a net is multiplied by; 0 for events
 	keys   rows.Range
+	owner  *segment // if it has subjects by step
 	state  streamState
 	hits   int // in the last run
 
-	intervals  vmeta.Intervals
-	key        []byte
-	markBuffer [rows.RunLen]uint32
-	entries    [rows.RunLen]rows.Row
-	events     []rows.Row
-	batch      []rows.Row // of entries or of events
+	key     []byte
+	events  []rows.Row
+	batch   []rows.Row // of entries or of events
+	helpers *[2]cursor // see touched.go
+	old     marks1
+	column  rows.Column // the marks of format 1
+	own     decoded
+	scratch [3]rows.Values
+	entries [rows.RunLen]rows.Row
+}
+
+type decoded struct {
+	run   rows.Run
+	marks marks
 }
 
 // A run with fewer hits than this suggests that the next may have none.
@@ -51,37 +61,80 @@ const (
 
 func (c *cursor) reset(tx *pager.Tx, ix *index, segment window, kind Kind) {
 	trees := ix.trees(tx)
-	c.index, c.segment, c.window, c.kind = ix, segment, segment, kind
-	c.marks = newMarks(segment)
-	c.run.Len, c.sign, c.state = 0, 0, unstarted
+	c.tx, c.index, c.segment, c.window, c.kind, c.owner = tx, ix, segment, segment, kind, nil
+	c.decoded, c.sign, c.state = nil, 0, unstarted
 	c.tree.Reset(trees[0])
-	c.positions.reset(trees[1], ix.runCount())
+	c.positions.reset(trees[1], ix)
 }
 
 func (c *cursor) malformed() error { return c.tree.Corrupt("malformed run of changes") }
 
 // load reads the run at which the tree's cursor has arrived, if it has.
-func (c *cursor) load(arrived bool) (bool, error) {
-	if c.run.Len = 0; !arrived {
+func (c *cursor) load(arrived bool) (ok bool, err error) {
+	if c.decoded = nil; !arrived {
 		return false, c.tree.Err()
 	}
 	r := wire.NewReader(c.tree.Value())
 	c.number, c.netBefore = int64(r.UintMax(uint64(c.index.runCount()-1))), r.Int()
-	var ok bool
-	if c.side, ok = c.run.Parse(r.Rest()); !ok {
+	if len(c.tree.Key()) != rows.KeySize {
 		return false, c.malformed()
 	}
-	c.first, c.last = c.run.Key(0), c.run.Key(c.run.Len-1)
+	c.last = rows.KeyOf(c.tree.Key())
+	c.low = c.last
+	id, wanted := rows.RunID{List: uint64(c.index.runs), Number: c.number}, false
+	if c.cache != nil {
+		if c.decoded, wanted = c.cache.Get(id); c.decoded != nil {
+			c.marked = true
+			return true, nil
+		}
+	}
+	if c.decoded, c.marked = &c.own, false; wanted {
+		c.decoded = new(decoded)
+	}
+	if c.index.format == 1 {
+		c.rest, ok = c.run.Parse1(r.Rest(), &c.column)
+	} else {
+		c.rest, ok = c.run.Parse(r.Rest())
+	}
+	if !ok || wanted && c.readMarks(0, c.run.Len) != nil {
+		c.decoded = nil
+		return false, c.malformed()
+	}
+	if wanted {
+		c.run.Detach()
+		c.cache.Put(id, c.decoded)
+	}
 	return true, nil
+}
+
+// step moves to the next run or the one before, which must exist.
+func (c *cursor) step(by int64) error {
+	want, move := c.number+by, (*btree.Cursor).Next
+	if by < 0 {
+		move = (*btree.Cursor).Prev
+	}
+	ok, err := c.load(move(&c.tree))
+	if err == nil && (!ok || c.number != want) {
+		return c.malformed()
+	}
+	return err
+}
+
+// seek moves to the run that has the first entry not below key, if there is one.
+func (c *cursor) seek(key rows.Key) (ok bool, err error) {
+	if c.decoded != nil && !key.Less(c.low) && !c.last.Less(key) {
+		return true, nil
+	}
+	c.key = key.Append(c.key[:0])
+	ok, err = c.load(c.tree.Seek(c.key))
+	c.low = key
+	return ok, err
 }
 
 // find moves to the first entry that is not below key, if there is one.
 func (c *cursor) find(key rows.Key) (i int, ok bool, err error) {
-	if c.run.Len == 0 || key.Less(c.first) || c.last.Less(key) {
-		c.key = key.Append(c.key[:0])
-		if ok, err := c.load(c.tree.Seek(c.key)); !ok {
-			return 0, false, err
-		}
+	if ok, err := c.seek(key); !ok {
+		return 0, false, err
 	}
 	if i = c.run.Search(0, key); i == c.run.Len {
 		return 0, false, c.malformed()
@@ -89,65 +142,43 @@ func (c *cursor) find(key rows.Key) (i int, ok bool, err error) {
 	return i, true, nil
 }
 
-// decode sets c.intervals from the mark of an entry.
-func (c *cursor) decode(mark uint32) error {
-	iv := &c.intervals
-	if mark&1 == 0 {
-		c.marks.unpack(mark, iv)
-	} else if int(mark>>1) >= len(c.side) {
-		return c.malformed()
-	} else if _, err := iv.Decode(c.side[mark>>1:], c.segment.after); err != nil {
-		return c.malformed()
+// readMarks reads at least those of the entries [from, to).
+func (c *cursor) readMarks(from, to int) error {
+	ok := true
+	switch {
+	case c.marked:
+	case c.index.format == 1:
+		c.old.reset(c.segment)
+		ok = c.old.unpack(&c.marks, &c.column, c.run.Len, c.rest)
+		c.marked = ok
+	case to-from <= rows.Few && to-from < c.run.Len:
+		ok = c.marks.read(c.rest, c.run.Len, from, to, &c.scratch)
+	default:
+		ok = c.marks.read(c.rest, c.run.Len, 0, c.run.Len, &c.scratch)
+		c.marked = ok
 	}
-	if len(iv.Bounds) == 0 || !c.segment.has(iv.Bounds[0]) || !c.segment.has(iv.Bounds[len(iv.Bounds)-1]) {
+	if !ok {
 		return c.malformed()
 	}
 	return nil
 }
 
-// nets finds the entries [from, to) of the run whose net over the window is not
-// zero. It returns them in c.entries, each as its number in A and its net times
-// the sign as mark, and the sum of those marks.
-func (c *cursor) nets(from, to int) (kept []rows.Row, sum int64, err error) {
-	nets, sign, n := c.run.Marks(&c.markBuffer, from, to), uint32(c.sign), uint32(0)
-	for i := 0; i < len(nets); i++ {
-		if i += c.marks.nets(nets[i:], c.window); i < len(nets) {
-			if nets[i], err = c.sideNet(nets[i]); err != nil {
-				return nil, 0, err
-			}
-		}
+// nets returns those of the entries [from, to) of the run, over the window.
+func (c *cursor) nets(from, to int) ([]uint32, error) {
+	if err := c.readMarks(from, to); err != nil {
+		return nil, err
 	}
-	for i, net := range nets {
-		// Written whether kept or not, since a branch here is hard to predict.
-		entry := &c.entries[n%rows.RunLen]
-		entry.A, entry.Mark = uint32(from+i), net*sign
-		n += net & 1
-		sum += int64(int32(net * sign))
-	}
-	return c.entries[:n], sum, nil
-}
-
-func (c *cursor) sideNet(mark uint32) (net uint32, err error) {
-	if err := c.decode(mark); err != nil {
-		return 0, err
-	}
-	var before, through uint32 // how many bounds
-	for _, step := range c.intervals.Bounds {
-		if step <= c.window.after {
-			before++
-		}
-		if step <= c.window.through {
-			through++
-		}
-	}
-	if net = through&1 - before&1; c.intervals.Local {
-		net = -net
-	}
-	return net, nil
+	return c.marks.nets(&c.scratch[0], from, to, c.window.after-c.segment.after, c.window.through-c.segment.after), nil
 }
 
 // Next implements rows.Stream.
 func (c *cursor) Next() ([]rows.Row, error) {
+	if c.state == unstarted && c.owner != nil {
+		if done, err := c.gatherTouched(); done || err != nil {
+			c.state = ended
+			return c.events, err
+		}
+	}
 	for c.batch = c.batch[:0]; len(c.batch) == 0 && c.state != ended; {
 		from, ok, err := c.advance()
 		if !ok {
@@ -158,9 +189,11 @@ func (c *cursor) Next() ([]rows.Row, error) {
 		if !c.last.Less(c.keys.To) {
 			to, c.state = c.run.Search(from, c.keys.To), ended
 		}
-		if c.sign != 0 {
+		switch {
+		case from == to:
+		case c.sign != 0:
 			err = c.fillNets(from, to)
-		} else {
+		default:
 			err = c.fillEvents(from, to)
 		}
 		if c.hits = len(c.batch); err != nil {
@@ -186,76 +219,61 @@ func (c *cursor) advance() (from int, ok bool, err error) {
 	case next >= c.index.runCount():
 		return 0, false, nil
 	case next == c.number+1:
-		ok, err = c.load(c.tree.Next())
+		err = c.step(1)
 	default:
-		var key []byte
-		if key, err = c.positions.lastKey(next); err == nil {
-			ok, err = c.load(c.tree.Seek(key))
-		}
+		err = c.jump(next)
 	}
-	if err == nil && (!ok || c.number != next) {
-		return 0, false, c.malformed()
-	}
-	return 0, ok, err
+	return 0, err == nil, err
 }
 
-func (c *cursor) fillNets(from, to int) (err error) {
-	c.batch, _, err = c.nets(from, to)
+// jump moves to a run that exists.
+func (c *cursor) jump(run int64) error {
+	end := min((run>>c.index.leafBits+1)<<c.index.leafBits, c.index.runCount())
+	var ok bool
+	if c.decoded = nil; end == c.index.runCount() {
+		ok = c.tree.Last()
+	} else if key, err := c.positions.lastKey(end); err != nil {
+		return err
+	} else {
+		ok = c.tree.Seek(key)
+	}
+	for ; ok && end > run+1; end-- {
+		ok = c.tree.Prev()
+	}
+	ok, err := c.load(ok)
+	if err == nil && (!ok || c.number != run) {
+		return c.malformed()
+	}
+	return err
+}
+
+// fillNets makes the batch the entries whose net is not zero, marked with that times the sign.
+func (c *cursor) fillNets(from, to int) error {
+	nets, err := c.nets(from, to)
+	sign, n := uint32(c.sign), uint32(0)
+	for i, net := range nets {
+		// Written whether kept or not, since a branch here is hard to predict.
+		entry := &c.entries[n%rows.RunLen]
+		entry.A, entry.Mark = uint32(from+i), net*sign
+		n += net & 1
+	}
+	c.batch = c.entries[:n]
 	c.run.Gather(c.batch)
 	return err
 }
 
 func (c *cursor) fillEvents(from, to int) error {
+	if err := c.readMarks(from, to); err != nil {
+		return err
+	}
 	entries := c.entries[:to-from]
 	c.run.Unpack(entries, from)
-	c.events = c.events[:0]
-	for _, r := range entries {
-		if err := c.decode(r.Mark); err != nil {
-			return err
-		}
-		event := uint32(c.kind) << 1
-		if c.intervals.Local {
-			event |= 1
-		}
-		for _, step := range c.intervals.Bounds {
-			c.events = append(c.events, rows.Row{Key: r.Key, Mark: step<<2 | event})
-			event ^= 1
-		}
+	var ok bool
+	if c.events, ok = c.marks.appendEvents(c.events[:0], entries, from, c.segment, c.kind); !ok {
+		return c.malformed()
 	}
 	c.batch = c.events
 	return nil
-}
-
-// Rank implements rows.Ranker, for a window that starts where the segment does.
-func (c *cursor) Rank(key rows.Key) (sum, run int64, err error) {
-	whole := c.window == c.segment
-	end, ok, err := c.find(key)
-	if run = c.number; !ok && err == nil {
-		if run = c.index.runCount(); whole {
-			return c.index.net * int64(c.sign), run, nil
-		}
-		if ok, err = c.load(c.tree.Last()); !ok && err == nil {
-			err = c.malformed()
-		}
-		end = c.run.Len
-	}
-	if sum = c.netBefore; err == nil && !whole {
-		sum, err = c.positions.before(c.number, c.window.through)
-	}
-	if err != nil {
-		return 0, 0, err
-	}
-	_, within, err := c.nets(0, end)
-	return sum*int64(c.sign) + within, run, err
-}
-
-// LastKey implements rows.Ranker.
-func (c *cursor) LastKey(run int64) (rows.Key, error) {
-	key, err := c.positions.lastKey(run)
-	if err != nil {
-		return rows.Key{}, err
-	}
-	return rows.KeyOf(key), nil
 }
 
 // entriesBelow counts entries, whatever their steps.
@@ -274,6 +292,6 @@ func (c *cursor) holds(key rows.Key) (holds, found bool, err error) {
 	if !ok || c.run.Key(i) != key {
 		return false, false, err
 	}
-	err = c.decode(c.run.Mark(i))
-	return c.intervals.Holds(c.segment.through), true, err
+	err = c.readMarks(i, i+1)
+	return c.marks.holds(i, c.segment.through-c.segment.after), true, err
 }

@@ -3,28 +3,42 @@ package delta
 import (
 	"context"
 	"errors"
+	"math/bits"
 
 	"github.com/ostrichgo/ostrichgo/btree"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/pager"
-	"github.com/ostrichgo/ostrichgo/vmeta"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
 // index is one kind and order of a segment: a sorted list with an entry for
 // each triple, cut into runs that are all full but the last.
 //
-// The tree of runs maps the last key of each run to its number, the net of the
-// entries before it, the packed run (see package rows) and a side area. The net
+// The tree of runs maps the last key of each run to two varints, its number and the
+// net of the entries before it; the run (see package rows); and its marks. The net
 // of an entry is +1 if the segment leaves its change made, -1 if it leaves an
 // earlier change reverted, and 0 if it leaves things as it found them.
-//
-// The mark of an entry says when its change holds; see marks.
 //
 // The tree of positions is described in positions.go.
 type index struct {
 	runs, positions pager.Ref
 	entries, net    int64
+	format          uint8
+	leafBits        uint8 // a leaf of the positions has 1<<leafBits runs
+}
+
+const (
+	indexFormat   = 2
+	leastLeafBits = 3
+	mostLeafBits  = 7
+	// A set is one leaf, since nothing counts its entries.
+	setLeafBits = 48
+)
+
+// leafBitsFor gives a leaf about three entries for each step. A step then changes few
+// members of few vectors, so the positions take a small part of the room.
+func leafBitsFor(w window) uint8 {
+	return uint8(min(max(bits.Len64(uint64(w.steps())*3/rows.RunLen), leastLeafBits), mostLeafBits))
 }
 
 func (ix *index) runCount() int64 { return (ix.entries + rows.RunLen - 1) / rows.RunLen }
@@ -46,26 +60,24 @@ type sink interface {
 // encoder turns sorted events into the records of an index.
 type encoder struct {
 	index
+	window    window
 	marks     marks
+	old       marks1
 	out       sink
 	vectors   vectorEncoder
 	run       []rows.Row
 	netBefore int64
 	side      []byte
-	intervals vmeta.Intervals
 	key, buf  []byte
 }
 
 // add takes the events of one triple, oldest first.
 func (e *encoder) add(events []rows.Row) error {
-	mark, ok := e.marks.pack(events)
-	if !ok {
-		mark = uint32(len(e.side))<<1 | 1
-		e.intervals.Local, e.intervals.Bounds = Event(events[0].Mark).Local(), e.intervals.Bounds[:0]
-		for _, r := range events {
-			e.intervals.Bounds = append(e.intervals.Bounds, Event(r.Mark).Step())
-		}
-		e.side = e.intervals.Append(e.side, e.marks.after)
+	var mark uint32
+	if e.format == 1 {
+		mark, e.side = e.old.pack(events, e.side)
+	} else {
+		e.marks.set(len(e.run), events, e.window.after)
 	}
 	for _, r := range events {
 		net := 1 - 2*int32(r.Mark&1)
@@ -81,9 +93,13 @@ func (e *encoder) add(events []rows.Row) error {
 func (e *encoder) endRun() error {
 	e.key = e.run[len(e.run)-1].Append(e.key[:0])
 	e.buf = vsi.AppendInt(vsi.AppendUint(e.buf[:0], uint64(e.runCount())), e.netBefore)
-	e.buf = append(rows.AppendRun(e.buf, e.run), e.side...)
+	if e.format == 1 {
+		e.buf = append(rows.AppendRun1(e.buf, e.run), e.side...)
+	} else {
+		e.buf = e.marks.append(rows.AppendRun(e.buf, e.run), len(e.run))
+	}
 	e.entries += int64(len(e.run))
-	e.run, e.side, e.netBefore = e.run[:0], e.side[:0], e.net
+	e.run, e.side, e.marks.more, e.netBefore = e.run[:0], e.side[:0], e.marks.more[:0], e.net
 	if err := e.out.Add(e.key, e.buf); err != nil {
 		return err
 	}
@@ -99,8 +115,13 @@ func (e *encoder) finish() error {
 	return e.vectors.finish()
 }
 
-func newEncoder(w window, runs, positions sink) *encoder {
-	return &encoder{marks: newMarks(w), out: runs, vectors: vectorEncoder{window: w, out: positions}}
+// newEncoder returns an encoder for the format and the leaves of an index. Format 1
+// is written only so that Verify can compare.
+func newEncoder(like index, w window, runs, positions sink) *encoder {
+	e := &encoder{window: w, out: runs, vectors: vectorEncoder{window: w, leafBits: like.leafBits, out: positions}}
+	e.format, e.leafBits = like.format, like.leafBits
+	e.old.reset(w)
+	return e
 }
 
 // indexBuilder writes an index to new trees.
@@ -112,12 +133,12 @@ type indexBuilder struct {
 // runNodePages keeps what is wasted at the end of a leaf to a few per cent.
 const runNodePages = 4
 
-func newIndexBuilder(tx *pager.Tx, w window) *indexBuilder {
+func newIndexBuilder(tx *pager.Tx, w window, leafBits uint8) *indexBuilder {
 	b := &indexBuilder{
 		runTree:      btree.NewBuilder(tx, btree.BuildOptions{NodePages: runNodePages}),
 		positionTree: btree.NewBuilder(tx, btree.BuildOptions{}),
 	}
-	b.encoder = newEncoder(w, b.runTree, b.positionTree)
+	b.encoder = newEncoder(index{format: indexFormat, leafBits: leafBits}, w, b.runTree, b.positionTree)
 	return b
 }
 
@@ -130,7 +151,9 @@ func (b *indexBuilder) finish() (index, error) {
 		return index{}, err
 	}
 	positions, err := b.positionTree.Finish()
-	b.runs, b.positions = runs.Root(), positions.Root()
+	if b.runs, b.positions = runs.Root(), positions.Root(); b.entries == 0 {
+		return index{}, err
+	}
 	return b.index, err
 }
 
@@ -140,10 +163,10 @@ func (b *indexBuilder) abort() {
 }
 
 // buildIndexes writes sorted events of one order to an index for each kind.
-func buildIndexes(ctx context.Context, tx *pager.Tx, w window, events rows.Stream) (built [kinds]index, err error) {
+func buildIndexes(ctx context.Context, tx *pager.Tx, w window, leafBits uint8, events rows.Stream) (built [kinds]index, err error) {
 	var builders [kinds]*indexBuilder
 	for kind := range builders {
-		builders[kind] = newIndexBuilder(tx, w)
+		builders[kind] = newIndexBuilder(tx, w, leafBits)
 		defer builders[kind].abort()
 	}
 	err = rows.EachGroup(ctx, events, func(group []rows.Row) error {

@@ -44,7 +44,7 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 		merged.events += old.segments[i].events
 	}
 	// Freeing each index as it is replaced lets the next reuse its pages.
-	err := basics.Parallel(len(merged.all()), merged.events > worthThreads, func(i int) error {
+	err := basics.Parallel(len(merged.orders()), merged.events > worthThreads, func(i int) error {
 		kind, order := Kind(i/rows.Orders), Order(i%rows.Orders)
 		var events rows.Merge
 		scanner := Scanner{tx: w.tx}
@@ -53,10 +53,11 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 				return err
 			}
 		}
-		built, err := buildIndexes(ctx, w.tx, merged.window, &events)
-		merged.indexes[kind][order] = built[kind]
+		err := merged.build(ctx, w.tx, w.space, order, &events)
 		for j := 0; j < len(old.segments) && err == nil; j++ {
-			err = old.segments[j].indexes[kind][order].clear(w.tx)
+			if err = old.segments[j].indexes[kind][order].clear(w.tx); err == nil && order == SPO {
+				err = old.segments[j].touched[kind].clear(w.tx)
+			}
 		}
 		return err
 	})

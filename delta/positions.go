@@ -9,27 +9,28 @@ import (
 
 // The position of an entry at a step is the net of the entries before it.
 // OSTRICH stores that with every deletion, so one new deletion rewrites nearly
-// all. Here positions are kept between runs only, and relative to a group.
+// all. Here positions are kept between leaves only, and relative to a group. A leaf
+// is a power of two of runs; in format 1 it is one.
 //
-// Seven runs form a group of level 1, seven of those a group of level 2, and so
+// Seven leaves form a group of level 1, seven of those a group of level 2, and so
 // on until one group holds the index. A group has a vmeta.Vector with the net
 // of each of its seven members, and the history of that vector. A position is
-// then a sum over one vector a level, plus a scan of one run. The header masks
+// then a sum over one vector a level, plus a scan within one leaf. The header masks
 // of the history say which members a step touched, so a diff skips the others.
 //
 // The tree of positions has keys of vsi key-form numbers:
 //
-//	(n+1, 0)            the last key of run n
+//	(end, 0)            the last key of the leaf whose runs end before run end
 //	(end, level, last)  the vmeta.Chunk for steps up to last, of the group of
 //	                    that level whose runs end before run end
 //
-// An index of one run has no such tree. A segment of one step has no chunks,
-// since the tree of runs has the positions at a segment's last step.
+// An index of one leaf has no such tree, nor has a mere set of keys. A segment of one step
+// has no chunks, since the tree of runs has the positions at a segment's last step.
 
 // maxLevel groups hold more runs than a file can.
 const maxLevel = 18
 
-// spans[level] is the number of runs in a full group.
+// spans[level] is the number of leaves in a full group.
 var spans = func() (s [maxLevel + 1]int64) {
 	s[0] = 1
 	for level := range maxLevel {
@@ -44,14 +45,15 @@ func positionKey(dst []byte, end int64, level int) []byte {
 
 // vectorEncoder writes each group as soon as it is complete.
 type vectorEncoder struct {
-	window  window
-	out     sink
-	runs    int64
-	first   []byte // the key of run 0, held back until there is a run 1
-	groups  [maxLevel + 2]openGroup
-	scratch []rows.Row
-	updates []vmeta.Update
-	key     []byte
+	window       window
+	out          sink
+	leafBits     uint8
+	runs, leaves int64  // that are complete
+	first, last  []byte // the key of leaf 0, held back until there is a leaf 1, and of the last run
+	groups       [maxLevel + 2]openGroup
+	scratch      []rows.Row
+	updates      []vmeta.Update
+	key          []byte
 }
 
 func (v *vectorEncoder) oneStep() bool { return v.window.after+1 == v.window.through }
@@ -59,7 +61,7 @@ func (v *vectorEncoder) oneStep() bool { return v.window.after+1 == v.window.thr
 // note records an event in the current run.
 func (v *vectorEncoder) note(step uint32, net int32) {
 	if !v.oneStep() {
-		v.groups[1].record(step, v.runs, int64(net))
+		v.groups[1].record(step, v.leaves, int64(net))
 	}
 }
 
@@ -74,39 +76,48 @@ type memberChange struct {
 	net    int64
 }
 
-// record notes a change to the nth run or group of the level below.
+// record notes a change to the nth leaf or group of the level below.
 func (g *openGroup) record(step uint32, n, net int64) {
 	g.steps = append(g.steps, rows.Row{Key: rows.Key{A: step}, Mark: uint32(len(g.changes))})
 	g.changes = append(g.changes, memberChange{int(n % vmeta.Width), net})
 }
 
 func (v *vectorEncoder) endRun(lastKey []byte) error {
-	if v.runs++; v.runs == 1 {
-		v.first = append(v.first, lastKey...)
+	if v.runs, v.last = v.runs+1, append(v.last[:0], lastKey...); v.runs>>v.leafBits == v.leaves {
 		return nil
 	}
-	if v.runs == 2 {
-		if err := v.out.Add(positionKey(v.key, 1, 0), v.first); err != nil {
-			return err
-		}
-	}
-	v.key = positionKey(v.key, v.runs, 0)
-	err := v.out.Add(v.key, lastKey)
-	for level := 1; err == nil && v.runs%spans[level] == 0; level++ {
+	err := v.endLeaf()
+	for level := 1; err == nil && v.leaves%spans[level] == 0; level++ {
 		err = v.endGroup(level)
 	}
 	return err
 }
 
-func (v *vectorEncoder) finish() error {
-	for level := 1; spans[level-1] < v.runs; level++ {
-		if v.runs%spans[level] != 0 {
-			if err := v.endGroup(level); err != nil {
-				return err
-			}
+func (v *vectorEncoder) endLeaf() error {
+	if v.leaves++; v.leaves == 1 {
+		v.first = append(v.first, v.last...)
+		return nil
+	}
+	if v.leaves == 2 {
+		if err := v.out.Add(positionKey(v.key, 1<<v.leafBits, 0), v.first); err != nil {
+			return err
 		}
 	}
-	return nil
+	v.key = positionKey(v.key, v.runs, 0)
+	return v.out.Add(v.key, v.last)
+}
+
+func (v *vectorEncoder) finish() (err error) {
+	partial := v.runs > v.leaves<<v.leafBits
+	if partial {
+		err = v.endLeaf()
+	}
+	for level := 1; err == nil && spans[level-1] < v.leaves; level++ {
+		if partial || v.leaves%spans[level] != 0 {
+			err = v.endGroup(level)
+		}
+	}
+	return err
 }
 
 func (v *vectorEncoder) endGroup(level int) error {
@@ -125,7 +136,7 @@ func (v *vectorEncoder) endGroup(level int) error {
 			total += c.net
 		}
 		v.updates = append(v.updates, u)
-		v.groups[level+1].record(u.Version, (v.runs-1)/spans[level], total)
+		v.groups[level+1].record(u.Version, (v.leaves-1)/spans[level], total)
 	}
 	group.steps, group.changes = group.steps[:0], group.changes[:0]
 	for last, chunk := range vmeta.Chunks(v.window.after, v.updates) {
@@ -139,10 +150,11 @@ func (v *vectorEncoder) endGroup(level int) error {
 
 // positions reads the tree of positions of one index.
 type positions struct {
-	tree  btree.Cursor
-	runs  int64
-	key   []byte
-	masks [maxLevel + 1]groupMask // the last asked of each level
+	tree         btree.Cursor
+	runs, leaves int64
+	leafBits     uint8
+	key          []byte
+	masks        [maxLevel + 1]groupMask // the last asked of each level
 }
 
 type groupMask struct {
@@ -150,10 +162,11 @@ type groupMask struct {
 	mask  vmeta.Mask
 }
 
-func (p *positions) reset(tree btree.Tree, runs int64) {
+func (p *positions) reset(tree btree.Tree, ix *index) {
 	p.tree.Reset(tree)
-	p.runs = runs
-	for level := 1; spans[level-1] < runs; level++ {
+	p.runs, p.leafBits = ix.runCount(), ix.leafBits
+	p.leaves = (p.runs-1)>>p.leafBits + 1
+	for level := 1; spans[level-1] < p.leaves; level++ {
 		p.masks[level].group = 0
 	}
 }
@@ -165,9 +178,9 @@ func (p *positions) malformed() error {
 	return p.tree.Corrupt("malformed position vectors")
 }
 
-// lastKey returns the last key of a run, as bytes.
-func (p *positions) lastKey(run int64) ([]byte, error) {
-	p.key = positionKey(p.key, run+1, 0)
+// lastKey returns, as bytes, the last key of the leaf that ends before a run.
+func (p *positions) lastKey(end int64) ([]byte, error) {
+	p.key = positionKey(p.key, end, 0)
 	if !p.tree.Seek(p.key) || string(p.tree.Key()) != string(p.key) || len(p.tree.Value()) != rows.KeySize {
 		return nil, p.malformed()
 	}
@@ -176,7 +189,7 @@ func (p *positions) lastKey(run int64) ([]byte, error) {
 
 // seek moves to the chunk of a group that answers for a step.
 func (p *positions) seek(level int, group int64, step uint32) (last uint32, ok bool) {
-	p.key = positionKey(p.key, min((group+1)*spans[level], p.runs), level)
+	p.key = positionKey(p.key, min(min((group+1)*spans[level], p.leaves)<<p.leafBits, p.runs), level)
 	shared := len(p.key)
 	p.key = vsi.AppendKey(p.key, uint64(step))
 	if !p.tree.Seek(p.key) {
@@ -190,14 +203,14 @@ func (p *positions) seek(level int, group int64, step uint32) (last uint32, ok b
 	return uint32(v), n > 0 && v <= vmeta.Forever && v >= uint64(step)
 }
 
-// before returns the net, at a step, of the runs before one that exists.
-func (p *positions) before(run int64, step uint32) (net int64, err error) {
-	for level := 1; spans[level-1] <= run; level++ {
-		member := run / spans[level-1] % vmeta.Width
+// before returns the net, at a step, of the leaves before one that exists.
+func (p *positions) before(leaf int64, step uint32) (net int64, err error) {
+	for level := 1; spans[level-1] <= leaf; level++ {
+		member := leaf / spans[level-1] % vmeta.Width
 		if member == 0 {
 			continue
 		}
-		if _, ok := p.seek(level, run/spans[level], step); !ok {
+		if _, ok := p.seek(level, leaf/spans[level], step); !ok {
 			return 0, p.malformed()
 		}
 		vector, err := vmeta.Chunk(p.tree.Value()).At(step)
@@ -218,7 +231,7 @@ func (p *positions) touched(level int, group int64, w window) (vmeta.Mask, error
 	if known.group == group+1 {
 		return known.mask, nil
 	}
-	members := min((p.runs-group*spans[level]-1)/spans[level-1]+1, vmeta.Width)
+	members := min((p.leaves-group*spans[level]-1)/spans[level-1]+1, vmeta.Width)
 	var mask vmeta.Mask
 	for last := w.after; last < w.through && mask != vmeta.Full&^(vmeta.Full>>members); {
 		var ok bool
@@ -235,20 +248,24 @@ func (p *positions) touched(level int, group int64, w window) (vmeta.Mask, error
 	return mask, nil
 }
 
-// nextTouched returns the first run from this one on with an event in w, or a
-// number past the last run.
+// nextTouched passes over the leaves, from a run on, that have no event in w. It may
+// return a number past the last run.
 func (p *positions) nextTouched(run int64, w window) (int64, error) {
-	for level := 1; level > 0 && run < p.runs; {
-		group, member := run/spans[level], run/spans[level-1]%vmeta.Width
+	leaf := run >> p.leafBits
+	if leaf<<p.leafBits != run {
+		return run, nil
+	}
+	for level := 1; level > 0 && leaf < p.leaves; {
+		group, member := leaf/spans[level], leaf/spans[level-1]%vmeta.Width
 		mask, err := p.touched(level, group, w)
 		if err != nil {
 			return 0, err
 		}
 		if mask &= vmeta.Full >> member; mask == 0 {
-			run, level = (group+1)*spans[level], level+1
+			leaf, level = (group+1)*spans[level], level+1
 		} else {
-			run, level = max(run, group*spans[level]+int64(mask.First())*spans[level-1]), level-1
+			leaf, level = max(leaf, group*spans[level]+int64(mask.First())*spans[level-1]), level-1
 		}
 	}
-	return run, nil
+	return min(leaf, p.leaves) << p.leafBits, nil
 }

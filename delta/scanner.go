@@ -3,6 +3,7 @@ package delta
 import (
 	"iter"
 
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -13,10 +14,16 @@ type Scanner struct {
 	tx      *pager.Tx
 	cursors []*cursor
 	used    int
+	cache   rows.Cache[decoded]
 }
 
 // Reset readies s, which may be the zero Scanner, to read from tx.
-func (s *Scanner) Reset(tx *pager.Tx) { s.tx, s.used = tx, 0 }
+func (s *Scanner) Reset(tx *pager.Tx) {
+	if tx == nil || !tx.Same(s.tx) {
+		s.cache.Clear()
+	}
+	s.tx, s.used = tx, 0
+}
 
 // each yields a cursor for the part of every segment that lies in w.
 func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*cursor) bool) {
@@ -32,6 +39,12 @@ func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*c
 		cur := s.cursors[s.used]
 		s.used++
 		cur.reset(s.tx, ix, seg.window, kind)
+		if cur.cache = nil; s.tx.Same(s.tx) { // a writer reuses pages
+			cur.cache = &s.cache
+		}
+		if seg.touched[kind].entries > 0 && part != seg.window {
+			cur.owner = seg
+		}
 		if cur.window = part; !yield(cur) {
 			return
 		}

@@ -3,11 +3,13 @@ package delta
 import (
 	"bytes"
 	"fmt"
-	"slices"
+	"math"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/ostrichgo/ostrichgo/btree"
-	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/terms/symbols"
 	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
@@ -24,14 +26,23 @@ type TermReader struct {
 	known []termBlock
 	seeks int
 
-	current termBlock // what is left of it after term
+	tables []loadedTable // by number; they outlast a Reset
+
+	current termBlock // if it is plain, its entries are those after term
+	coded   codedTerms
+	id      uint32 // of term, if current has it
 	term    []byte
 }
 
-// termBlock holds the entries of the IDs (after, last].
+type loadedTable struct {
+	ref pager.Ref
+	*symbols.Table
+}
+
+// termBlock holds the terms with the IDs (after, last].
 type termBlock struct {
 	after, last uint32
-	entries     []byte
+	entries     []byte // with the first byte
 }
 
 func (b *termBlock) has(id uint32) bool { return b.after < id && id <= b.last }
@@ -58,10 +69,12 @@ func (r *TermReader) block(id uint32) (termBlock, error) {
 		return termBlock{}, r.malformed()
 	}
 	last, _ := vsi.Key(r.blocks.Key())
-	value := wire.NewReader(r.blocks.Value())
-	count := value.UintMax(min(last, blockTerms))
-	b := termBlock{uint32(last - count), uint32(last), value.Rest()}
-	if last > rows.MaxID || !b.has(id) {
+	value, count := r.blocks.Value(), uint64(0)
+	if len(value) > 1 {
+		count = uint64(value[0] &^ codedBlock)
+	}
+	b := termBlock{uint32(last - count), uint32(last), value}
+	if last > rows.MaxID || count > min(last, blockTerms) || !b.has(id) {
 		return termBlock{}, r.malformed()
 	}
 	if r.seeks++; r.seeks > len(r.known) && len(r.known) < min(mostKnown, int((r.dict.last-r.dict.reserved)/blockTerms)+2) {
@@ -86,42 +99,65 @@ func (r *TermReader) Touch(id uint32, round int) (sum byte) {
 }
 
 // Term returns the term with an ID. It is valid until the next call.
-func (r *TermReader) Term(id uint32) (_ []byte, err error) {
-	if !r.current.has(id) && (id != r.current.after || id == 0) {
-		if r.current, err = r.block(id); err != nil {
+func (r *TermReader) Term(id uint32) ([]byte, error) {
+	if !r.current.has(id) || id < r.id && r.coded.table == nil {
+		if err := r.enter(id); err != nil {
+			r.current = termBlock{}
 			return nil, err
 		}
-		r.term = r.term[:0]
 	}
-	term, entries := r.term, r.current.entries
-	for range id - r.current.after {
-		head, tail, middle, rest := nextTerm(entries)
-		if head < 0 || head+tail > len(term) {
-			r.current = termBlock{}
-			return nil, r.malformed()
+	ok := true
+	if first := r.current.after + 1; r.coded.table != nil {
+		r.term, ok = r.coded.term(r.term, int(int32(r.id-first)), int(id-first), math.MaxInt)
+	} else {
+		for n := id - r.id; n > 0 && ok; n-- {
+			r.term, r.current.entries, ok = nextPlain(r.term, r.current.entries)
 		}
-		length, end := head+len(middle)+tail, term[len(term)-tail:]
-		if term = slices.Grow(term, max(length-len(term), 0)); tail > 0 && length != len(term) {
-			copy(term[length-tail:length], end)
-		}
-		term, entries = term[:length], rest
-		copy(term[head:], middle)
 	}
-	r.term, r.current.after, r.current.entries = term, id, entries
-	return term, nil
+	if r.id = id; !ok {
+		r.current = termBlock{}
+		return nil, r.malformed()
+	}
+	return r.term, nil
 }
 
-// nextTerm returns a head of -1 for a malformed entry.
-func nextTerm(b []byte) (head, tail int, middle, rest []byte) {
-	if len(b) >= 3 && b[0]|b[1]|b[2] < 0x80 && int(b[2]) <= len(b)-3 {
-		return int(b[0]), int(b[1]), b[3 : 3+int(b[2])], b[3+int(b[2]):]
+// enter stands before the block that has an ID.
+func (r *TermReader) enter(id uint32) (err error) {
+	if r.current, err = r.block(id); err != nil {
+		return err
 	}
-	r := wire.NewReader(b)
-	head, tail, middle = int(r.UintMax(1<<29)), int(r.UintMax(1<<29)), r.Bytes()
-	if !r.OK() {
-		head = -1
+	b := r.current.entries
+	if r.id, r.term, r.coded.table, r.current.entries = r.current.after, r.term[:0], nil, b[1:]; b[0]&codedBlock == 0 {
+		return nil
 	}
-	return head, tail, middle, r.Rest()
+	if !r.coded.parse(b[2:], int(r.current.last-r.current.after)) {
+		return r.malformed()
+	}
+	r.coded.table, err = r.table(int(b[1]))
+	return err
+}
+
+// table reads a table of symbols from either of its copies.
+func (r *TermReader) table(n int) (*symbols.Table, error) {
+	if n >= len(r.dict.tables) {
+		return nil, r.malformed()
+	}
+	copies := r.dict.tables[n]
+	if r.tables = append(r.tables, make([]loadedTable, max(n+1-len(r.tables), 0))...); r.tables[n].ref == copies[0] && r.tables[n].Table != nil {
+		return r.tables[n].Table, nil
+	}
+	stored, err := r.tx.Read(copies[0])
+	if err != nil {
+		if stored, _ = r.tx.Read(copies[1]); stored == nil {
+			return nil, err
+		}
+	}
+	table, ok := symbols.Parse(stored)
+	if !ok {
+		return nil, r.tx.Corrupt(copies[0], "malformed table of symbols")
+	}
+	r.tables[n] = loadedTable{copies[0], table}
+	return table, nil
 }
 
 func (r *TermReader) malformed() error {
@@ -136,10 +172,10 @@ func (r *TermReader) Find(term []byte) (uint32, error) {
 	if n := len(r.dict.hashes); len(r.hashes) < n {
 		r.hashes = append(r.hashes[:cap(r.hashes)], make([]cursor, max(n-cap(r.hashes), 0))...)[:n]
 		for i := range r.hashes {
-			r.hashes[i].reset(r.tx, &r.dict.hashes[i], hashWindow, Addition)
+			r.hashes[i].reset(r.tx, &r.dict.hashes[i], setWindow, Addition)
 		}
 	}
-	start := hashKey(term, 0)
+	start := hashKey(xxhash.Sum64(term), 0)
 	for i := range r.hashes {
 		for c, key := &r.hashes[i], start; ; key.B++ {
 			at, ok, err := c.find(key)

@@ -5,21 +5,13 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/ostrichgo/ostrichgo/internal/basics"
-	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/pager"
-	"github.com/ostrichgo/ostrichgo/vsi"
-)
-
-// A block of terms ends at an ID that is a multiple of blockTerms, or once it
-// has blockBytes, or with the last term of a flush.
-const (
-	blockTerms = 16
-	blockBytes = 2048
 )
 
 // TermWriter adds terms to a Dictionary in a write transaction. After an error
@@ -31,11 +23,12 @@ type TermWriter struct {
 	dict    Dictionary
 	pending *spill.Buffer
 	count   uint32
+	text    uint64 // bytes of the pending terms
 }
 
 // NewTermWriter returns a writer that continues a dictionary.
 func NewTermWriter(tx *pager.Tx, d Dictionary, opts WriteOptions) *TermWriter {
-	d.hashes = slices.Clone(d.hashes)
+	d.hashes, d.tables = slices.Clone(d.hashes), slices.Clone(d.tables)
 	w := &TermWriter{tx: tx, dict: d}
 	w.space, w.done = opts.space()
 	w.pending = w.space.Buffer()
@@ -52,7 +45,7 @@ func (w *TermWriter) Add(term []byte) (uint32, error) {
 		return 0, stage.ErrTooManyTerms
 	}
 	w.pending.PutBytes(term)
-	w.count++
+	w.count, w.text = w.count+1, w.text+uint64(len(term))
 	return w.Last(), w.pending.Err()
 }
 
@@ -62,18 +55,18 @@ func (w *TermWriter) Flush(ctx context.Context) (*Dictionary, error) {
 	if w.count == 0 {
 		return &w.dict, nil
 	}
-	hashes := w.space.Sorter()
-	defer hashes.Free()
-	if err := w.appendTerms(ctx, hashes); err != nil {
-		return nil, err
-	}
+	const worthThreads = 16 << 10
+	var digest uint64
+	err := basics.Parallel(2, w.text > worthThreads, func(i int) (err error) {
+		if i == 0 {
+			return w.store(ctx)
+		}
+		digest, err = w.hash(ctx)
+		return err
+	})
 	w.pending.Free()
-	w.dict.last, w.count = w.Last(), 0
-	sorted, err := hashes.Sorted()
-	if err != nil {
-		return nil, err
-	}
-	return &w.dict, w.addHashes(ctx, sorted)
+	w.dict.last, w.dict.digest, w.count, w.text = w.Last(), w.dict.digest+digest, 0, 0
+	return &w.dict, err
 }
 
 // Finish returns the dictionary to store.
@@ -82,45 +75,33 @@ func (w *TermWriter) Finish(ctx context.Context) (Dictionary, error) {
 	return w.dict, cmp.Or(err, w.done())
 }
 
-func (w *TermWriter) appendTerms(ctx context.Context, hashes *spill.Sorter) error {
-	tree, r := btree.Open(w.tx, w.dict.terms), w.pending.Reader()
-	var failed error
-	err := tree.Merge(func(yield func(btree.Op) bool) {
-		var key, block, previous []byte
-		var keys []rows.Row
-		for id := w.dict.last; id < w.Last() && failed == nil; {
-			block, previous, keys = append(block[:0], 0), previous[:0], keys[:0]
-			for id < w.Last() && (len(keys) == 0 || id%blockTerms != 0) && len(block) < blockBytes {
-				term := r.Bytes()
-				head := basics.CommonPrefix(previous, term)
-				tail := basics.CommonSuffix(previous[head:], term[head:])
-				block = wire.AppendBytes(wire.AppendUints(block, uint64(head), uint64(tail)), term[head:len(term)-tail])
-				id++
-				previous, keys = append(previous[:0], term...), append(keys, rows.Row{Key: hashKey(term, id), Mark: hashMark})
-			}
-			key, block[0] = vsi.AppendKey(key[:0], uint64(id)), byte(len(keys))
-			if failed = cmp.Or(r.Err(), ctx.Err(), hashes.Add(keys)); !yield(btree.Op{Key: key, Value: block}) {
-				return
-			}
-		}
-	})
-	w.dict.terms = tree.Root()
-	return cmp.Or(failed, err)
+// hash adds the pending terms to the hash indexes, and returns their digest.
+func (w *TermWriter) hash(ctx context.Context) (digest uint64, err error) {
+	hashes, r := w.space.Sorter(), w.pending.Reader()
+	defer hashes.Free()
+	for id := w.dict.last + 1; r.More() && err == nil; id++ {
+		hash := xxhash.Sum64(r.Bytes())
+		digest, err = digest+termDigest(hash, id), hashes.Add([]rows.Row{{Key: hashKey(hash, id), Mark: setMark}})
+	}
+	if err = cmp.Or(err, r.Err()); err != nil {
+		return 0, err
+	}
+	sorted, err := hashes.Sorted()
+	if err != nil {
+		return 0, err
+	}
+	return digest, w.addHashes(ctx, sorted)
 }
 
 // addHashes writes the new hashes, together with the indexes that are due to merge.
 func (w *TermWriter) addHashes(ctx context.Context, fresh rows.Stream) error {
-	hashes, total := w.dict.hashes, int64(w.dict.last-w.dict.reserved)
-	for i := range hashes {
-		total -= hashes[i].entries
-	}
-	hashes = append(hashes, index{entries: total})
+	hashes := append(w.dict.hashes, index{entries: int64(w.count)})
 	first := firstToMerge(len(hashes), func(i int) int64 { return hashes[i].entries })
 	old := hashes[first : len(hashes)-1]
 	var all rows.Merge
 	for i := range old {
 		c := new(cursor)
-		c.reset(w.tx, &old[i], hashWindow, Addition)
+		c.reset(w.tx, &old[i], setWindow, Addition)
 		c.keys = rows.All(SPO)
 		if err := all.Add(c); err != nil {
 			return err
@@ -129,11 +110,11 @@ func (w *TermWriter) addHashes(ctx context.Context, fresh rows.Stream) error {
 	if err := all.Add(fresh); err != nil {
 		return err
 	}
-	built, err := buildIndexes(ctx, w.tx, hashWindow, &all)
+	built, err := buildSet(ctx, w.tx, &all)
 	for i := 0; i < len(old) && err == nil; i++ {
 		err = old[i].clear(w.tx)
 	}
-	hashes[first] = built[Addition]
+	hashes[first] = built
 	w.dict.hashes = hashes[:first+1]
 	return err
 }

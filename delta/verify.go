@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/ostrichgo/ostrichgo/btree"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/pager"
@@ -32,12 +34,45 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 					return tx.Corrupt(place, "the "+order.String()+" index does not hold the changes that the SPO index does")
 				}
 			}
+			if err := seg.verifyTouched(ctx, tx, claim, kind); err != nil {
+				return err
+			}
 		}
 		if events != seg.events {
 			return tx.Corrupt(place, "a segment has the wrong number of changes")
 		}
 	}
 	return nil
+}
+
+func (s *segment) verifyTouched(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, kind Kind) error {
+	list := &s.touched[kind]
+	got, err := list.verify(ctx, tx, claim, setWindow, Addition, SPO)
+	if err != nil || list.entries == 0 {
+		return err
+	}
+	var want rows.Digest
+	var subject uint32
+	steps, c := map[uint32]bool{}, new(cursor)
+	c.reset(tx, &s.indexes[kind][SPO], s.window, kind)
+	c.keys = rows.All(SPO)
+	err = rows.EachRow(ctx, c, func(event rows.Row) error {
+		if event.A != subject && len(steps) > 64 {
+			steps = map[uint32]bool{}
+		} else if event.A != subject {
+			clear(steps)
+		}
+		key := touchedKey(event)
+		if subject = event.A; !steps[key.A] {
+			steps[key.A] = true
+			want.Add(key, setMark)
+		}
+		return nil
+	})
+	if err == nil && got != want {
+		err = tx.Corrupt(list.runs, "the subjects by step do not follow from the changes")
+	}
+	return err
 }
 
 // Blocks passes claim each block of the chain. It checks only the shape of the trees.
@@ -54,12 +89,25 @@ func (c *Chain) Blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
 
 // Blocks passes claim each block of the dictionary. It checks only the shape of the trees.
 func (d *Dictionary) Blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
-	terms := btree.Open(tx, d.terms)
-	err := terms.Verify(claim)
+	err := d.termBlocks(tx, claim)
 	for i := 0; i < len(d.hashes) && err == nil; i++ {
 		err = d.hashes[i].blocks(tx, claim)
 	}
 	return err
+}
+
+func (d *Dictionary) termBlocks(tx *pager.Tx, claim func(pager.Ref) error) error {
+	for _, copies := range d.tables {
+		if err := cmp.Or(claim(copies[0]), claim(copies[1])); err != nil {
+			return err
+		}
+		first, err := tx.Read(copies[0])
+		if second, _ := tx.Read(copies[1]); err != nil || !bytes.Equal(first, second) {
+			return cmp.Or(err, tx.Corrupt(copies[1], "the copies of a table of symbols differ"))
+		}
+	}
+	terms := btree.Open(tx, d.terms)
+	return terms.Verify(claim)
 }
 
 func (ix *index) blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
@@ -77,7 +125,7 @@ func (ix *index) verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref)
 	}
 	trees := ix.trees(tx)
 	runs, positions := newComparison(trees[0], "entries"), newComparison(trees[1], "positions")
-	e, c := newEncoder(w, runs, positions), new(cursor)
+	e, c := newEncoder(*ix, w, runs, positions), new(cursor)
 	c.reset(tx, ix, w, kind)
 	c.keys = rows.All(order)
 	var last rows.Key
@@ -135,32 +183,35 @@ func (c *comparison) mismatch() error {
 // Verify checks the trees of the dictionary, and that the hash indexes hold
 // exactly its terms. It passes each term to check, and each block to claim.
 func (d *Dictionary) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, check func(id uint32, term []byte) error) error {
-	terms := btree.Open(tx, d.terms)
-	if err := terms.Verify(claim); err != nil {
+	if err := d.termBlocks(tx, claim); err != nil {
 		return err
 	}
 	var want, got rows.Digest
+	var digest uint64
 	for i := range d.hashes {
-		digest, err := d.hashes[i].verify(ctx, tx, claim, hashWindow, Addition, SPO)
+		part, err := d.hashes[i].verify(ctx, tx, claim, setWindow, Addition, SPO)
 		if err != nil {
 			return err
 		}
-		got.Merge(digest)
+		got.Merge(part)
 	}
 	var r TermReader
 	r.Reset(tx, d)
 	for id := d.reserved + 1; id <= d.last; id++ {
 		term, err := r.Term(id)
 		if err == nil {
-			want.Add(hashKey(term, id), hashMark)
+			hash := xxhash.Sum64(term)
+			if want.Add(hashKey(hash, id), setMark); id > d.old {
+				digest += termDigest(hash, id)
+			}
 			err = cmp.Or(ctx.Err(), check(id, term))
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if got != want {
-		return tx.Corrupt(d.terms, "the hash indexes do not match the terms")
+	if got != want || d.seed+digest != d.digest {
+		return tx.Corrupt(d.terms, "the hash indexes or the digest do not match the terms")
 	}
 	return nil
 }

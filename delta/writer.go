@@ -162,7 +162,7 @@ func (w *Writer) addSegment(ctx context.Context, steps window, count int64, sort
 	seg := segment{window: steps, events: count}
 	err := basics.Parallel(rows.Orders, count > worthThreads, func(i int) error {
 		order := Order(i)
-		build := func(s rows.Stream) error { return seg.build(ctx, w.tx, order, s) }
+		build := func(s rows.Stream) error { return seg.build(ctx, w.tx, w.space, order, s) }
 		if sorted && order == SPO {
 			return build(events())
 		}
@@ -173,11 +173,5 @@ func (w *Writer) addSegment(ctx context.Context, steps window, count int64, sort
 	if err == nil && len(w.chain.segments) > w.settled+mostUnsettled {
 		err = w.settle(ctx)
 	}
-	return err
-}
-
-func (s *segment) build(ctx context.Context, tx *pager.Tx, order Order, events Stream) error {
-	built, err := buildIndexes(ctx, tx, s.window, events)
-	s.indexes[Addition][order], s.indexes[Deletion][order] = built[Addition], built[Deletion]
 	return err
 }

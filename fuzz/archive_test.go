@@ -77,23 +77,23 @@ func exercise(t *testing.T, a *archive.Archive) (sound bool) {
 }
 
 func FuzzArchive(f *testing.F) {
-	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1")
+	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1", 30)
 }
 
 func FuzzBidirectional(f *testing.F) {
 	base := seedArchive(f)
 	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
 	must.OK(f, errors.Join(a.Compact(f.Context(), archive.CompactOptions{Layout: archive.Bidirectional}), a.Close()))
-	fuzzFolder(f, base, "trees.g2.db", "snapshot-5.g2")
+	fuzzFolder(f, base, "trees.g2.db", "snapshot-5.g2", 30)
 }
 
-func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string) {
+func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string, seeds int) {
 	trees, hdt, index := filepath.Join("a", treesName), filepath.Join("a", snapshot+".hdt"), filepath.Join("a", snapshot+".idx")
 	files := [][]byte{base.Content(trees), base.Content(index), base.Content(hdt)}
 	var places [3][]int32
 	for i, file := range files {
 		places[i] = usedBytes(file)
-		for at := 0; at < len(places[i]); at += len(places[i])/30 + 1 {
+		for at := 0; at < len(places[i]); at += len(places[i])/seeds + 1 {
 			f.Add(uint8(i), le.AppendUint32(nil, uint32(at)|uint32(at*37)<<24))
 		}
 	}

@@ -47,7 +47,7 @@ func (f *File) WriteIndex(ctx context.Context, w io.Writer, opts WriteOptions) e
 
 func (f *File) writeIndex(ctx context.Context, w io.Writer, opts WriteOptions) error {
 	space := spill.New(nil, opts.TempDir, opts.Memory)
-	_, err := runfile.Write(ctx, w, space, f.layout.Region, func(order rows.Order, use func(rows.Stream) error) error {
+	_, err := runfile.Write(ctx, w, space, runfile.Options{Format: 1, HDT: f.layout.Region}, func(order rows.Order, use func(rows.Stream) error) error {
 		if order == rows.SPO {
 			return nil
 		}

@@ -116,10 +116,20 @@ func (roots rootRecords) damage(file string, r record) (damage []error) {
 	return damage
 }
 
+// unchanged compares the root pages in the mapping, if there is one, which spares a call to the system.
+func (db *DB) unchanged() (same bool) {
+	var cutShort error // which reading them will report
+	defer errs.Catch(errs.Arm(), &cutShort)
+	return db.mapping != nil && bytes.HasPrefix(db.mapping.Direct(), db.state.image)
+}
+
 // refresh brings db.state up to the newest commit in the file.
 func (db *DB) refresh() error {
 	const patience = 3
 	for attempt := 0; ; attempt++ {
+		if db.unchanged() {
+			return nil
+		}
 		image, err := db.readRoots()
 		if err != nil || db.state != nil && bytes.Equal(image, db.state.image) {
 			return err

@@ -26,12 +26,19 @@ type Tx struct {
 	free  *freeList
 	fresh map[uint64]written // the blocks that it wrote, by first page
 	freed []waiting          // blocks of the last commit that it gave up
+	limit uint64             // the first page to be emptied by Shrink, or 0
 	open  int                // writers with unflushed work
 	err   error              // the first failure to write
 }
 
 // Number counts the commits before this transaction.
 func (tx *Tx) Number() uint64 { return tx.state.commit }
+
+// Same reports whether two transactions only read, and the same commit of one DB.
+// Either may have ended.
+func (tx *Tx) Same(other *Tx) bool {
+	return other != nil && tx.state == other.state && tx.free == nil && other.free == nil
+}
 
 // Root returns a copy of the root value, which is empty in a new file.
 func (tx *Tx) Root() []byte { return []byte(tx.root) }

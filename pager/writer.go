@@ -59,7 +59,11 @@ func (w *Writer) reserve(need uint64) error {
 	w.want = min(2*want, maxReserve)
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	e, ok := tx.free.take(max(need, min(want, minStretch)), want)
+	least := max(need, min(want, minStretch))
+	if tx.limit > 0 {
+		least = need
+	}
+	e, ok := tx.free.take(least, want)
 	if !ok {
 		e = extent{tx.pages.Load(), want}
 		if err := tx.grow(e.end()); err != nil {

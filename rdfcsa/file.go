@@ -96,3 +96,9 @@ func (f *file) NewSession() (history.Session, error) { return f.newSession(), ni
 func (f *file) newSession() *session {
 	return &session{indexReader: indexReader{reader: reader{body: f.sealed.Region}, file: f}}
 }
+
+// Resume implements history.History.
+func (f *file) Resume(old history.Session) bool {
+	s, ok := old.(*session)
+	return ok && s.file == f && s.failure() == nil
+}

@@ -34,6 +34,7 @@ every other chain onto the next snapshot, and drops its own.`,
 	open, opts := archive.Options{Write: true}, archive.CompactOptions{}
 	layoutFlag(cmd, &opts.Layout)
 	strategyFlag(cmd, &opts.Strategy)
+	hdtFlag(cmd, &open.HDTSnapshots)
 	memoryFlag(cmd, &open.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if err := opts.Validate(); err != nil {

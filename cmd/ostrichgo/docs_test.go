@@ -62,10 +62,12 @@ func TestExamplesInTheDocs(t *testing.T) { checkDocs(t, must.Root(t)) }
 func TestREADME(t *testing.T) { checkREADME(t, must.Root(t)) }
 
 // checkDocs runs the examples in the docs of a source tree with today's command.
-func checkDocs(t *testing.T, root string) {
+// The edits are pairs of an old and a new text, for its commands.
+func checkDocs(t *testing.T, root string, edits ...string) {
 	commands := 0
 	for _, page := range must.Get(filepath.Glob(filepath.Join(root, "docs", "*.md")))(t) {
-		commands += replay(t, page, shellOf(t, root))
+		shell := shellOf(t, root)
+		commands += replay(t, page, func(script string) string { return shell(strings.NewReplacer(edits...).Replace(script)) })
 	}
 	if commands == 0 {
 		t.Fatal("found no examples")

@@ -87,6 +87,16 @@ func strategyFlag(cmd *cobra.Command, strategy *archive.Strategy) {
 		"adaptive", "never", "periodic:", "change-ratio:", "time:")
 }
 
+func hdtFlag(cmd *cobra.Command, setting *archive.Setting) {
+	cmd.Flags().BoolFunc("hdt-snapshots", "give every snapshot an HDT file, and not only the first; remembered until =false", func(text string) error {
+		on, err := strconv.ParseBool(text)
+		if *setting = archive.Off; on {
+			*setting = archive.On
+		}
+		return err
+	})
+}
+
 const versionHelp = `A version is a number from 0, "latest", a tag, or a date or RFC 3339 time,
 which means the newest version committed by then.`
 

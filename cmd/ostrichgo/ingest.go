@@ -52,6 +52,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.BoolVar(&opts.RelabelBlankNodes, "relabel-blank-nodes", false, "label the blank nodes of dumps by their structure, for writers that renumber them; remembered until =false")
 	strategyFlag(cmd, &open.Strategy)
 	layoutFlag(cmd, &opts.Layout)
+	hdtFlag(cmd, &open.HDTSnapshots)
 	memoryFlag(cmd, &open.Memory)
 
 	cmd.RunE = action(func(ctx context.Context, args []string) error {

@@ -20,7 +20,8 @@ import (
 func TestReleasedExamples(t *testing.T) {
 	release.Each(t, func(t *testing.T, source string) {
 		checkREADME(t, source)
-		checkDocs(t, source)
+		// One example lists the files inside an archive. Later snapshots have HDT files only on request.
+		checkDocs(t, source, "compact world --layout bidirectional", "compact world --layout bidirectional --hdt-snapshots")
 	})
 }
 

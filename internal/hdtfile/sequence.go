@@ -3,6 +3,7 @@ package hdtfile
 import (
 	"encoding/binary"
 
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
@@ -38,6 +39,14 @@ func (s *Sequence) Read(dst []uint64, first int64) error {
 		at += uint64(s.width)
 	}
 	return nil
+}
+
+// unpack is Read for at most a run of numbers of at most 32 bits.
+func (s *Sequence) unpack(dst *rows.Values, first int64, n int) error {
+	bit := first * s.width
+	b, err := s.region.Bytes(s.at+bit/8, min((int64(n)*s.width+7)/8+1+rows.Padding, s.length-bit/8))
+	rows.UnpackBits(dst, n, b, uint(bit%8), uint(s.width), 0)
+	return err
 }
 
 // At returns number i.

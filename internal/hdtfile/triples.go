@@ -1,6 +1,10 @@
 package hdtfile
 
-import "github.com/ostrichgo/ostrichgo/internal/rows"
+import (
+	"cmp"
+
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+)
 
 // Counts returns the highest subject, predicate and object IDs.
 func (l *Layout) Counts() (subjects, predicates, objects int64) {
@@ -57,4 +61,30 @@ func (c *TripleCursor) Next() ([]rows.Row, error) {
 	}
 	c.at, c.pair = c.at+n, c.pair+pair
 	return c.batch[:n], nil
+}
+
+// Place is where a triple is in the first two levels of the file.
+type Place struct {
+	Subject uint32
+	Pair    int64
+}
+
+// Run fills a run with the triples from a position of Z on, as many as it can hold, in
+// the file's own IDs. Start is the place of the first, and it returns that of the next.
+func (l *Layout) Run(run *rows.Run, at int64, start Place) (next Place, err error) {
+	n := int(min(l.Z.Len-at, rows.RunLen))
+	pairs := int(min(l.Y.Len-start.Pair, int64(n)))
+	if pairs <= 0 || start.Pair < 0 || max(l.Y.width, l.Z.width) > 32 {
+		return next, l.Region.Corrupt(l.Z.at, "the triples are not where the index says")
+	}
+	var predicates, pairEnds, subjectEnds rows.Values
+	keys := run.Set(n)
+	err = cmp.Or(l.Z.unpack(&keys[2], at, n), l.BitmapZ.unpack(&pairEnds, at, n),
+		l.Y.unpack(&predicates, start.Pair, pairs), l.BitmapY.unpack(&subjectEnds, start.Pair, pairs))
+	subject, pair := start.Subject, uint32(0)
+	for i, end := range pairEnds[:n] {
+		keys[0][i], keys[1][i] = subject, predicates[pair%rows.RunLen]
+		subject, pair = subject+end&subjectEnds[pair%rows.RunLen], pair+end
+	}
+	return Place{subject, start.Pair + int64(pair)}, err
 }

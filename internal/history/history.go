@@ -28,6 +28,9 @@ type History interface {
 	// LastID returns the highest ID that may name a term.
 	LastID() uint32
 	NewSession() (Session, error)
+	// Resume makes an idle session of another state of the history one of this. It
+	// reports whether it could, and every ID still stands for the same term.
+	Resume(Session) bool
 	// Warnings reports damage that was worked around.
 	Warnings() []error
 	// Complete fails with errs.ErrPossibleLoss on a sign that there were later versions.
@@ -40,7 +43,7 @@ type History interface {
 	Close() error
 }
 
-// Flags is the options that a history remembers. They end a record, as a varint
+// Flags is the options that a history remembers. They end a frozen file's summary, as a varint
 // that is left out when it is 0, as it always is in format 1.
 type Flags uint64
 
@@ -48,9 +51,14 @@ type Flags uint64
 const (
 	// Relabel gives the blank nodes of dumps labels that follow from their structure.
 	Relabel Flags = 1 << iota
+	// OneHDT gives only the first snapshot an HDT file.
+	OneHDT
 
-	allFlags = Relabel
+	allFlags = Relabel | OneHDT
 )
+
+// Known reports whether this release has all of f.
+func (f Flags) Known() bool { return f&^allFlags == 0 }
 
 // Append appends the encoding of f.
 func (f Flags) Append(dst []byte) []byte {
@@ -64,7 +72,7 @@ func (f Flags) Append(dst []byte) []byte {
 func (f *Flags) Read(r *wire.Reader) {
 	if *f = 0; len(r.Rest()) > 0 {
 		*f = Flags(r.Uint())
-		r.Require(*f&^allFlags == 0)
+		r.Require(f.Known())
 	}
 }
 

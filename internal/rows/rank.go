@@ -9,6 +9,22 @@ type Ranker interface {
 	LastKey(run int64) (Key, error)
 }
 
+// Counter is a Ranker that has a quicker way to count a range.
+type Counter interface {
+	// Between returns the sum of the marks of the keys [from, to).
+	Between(from, to Key) (int64, error)
+}
+
+// Difference is Counter.Between for any Ranker.
+func Difference(list Ranker, from, to Key) (int64, error) {
+	low, _, err := list.Rank(from)
+	if err != nil {
+		return 0, err
+	}
+	high, _, err := list.Rank(to)
+	return high - low, err
+}
+
 // Sum answers counts and offsets for the summed merge of some lists without
 // reading it. Its zero value is ready for Reset.
 type Sum struct {
@@ -39,6 +55,20 @@ func (s *Sum) measure(b *bound, key Key) error {
 		b.sum, b.runs = b.sum+sum, append(b.runs, run)
 	}
 	return nil
+}
+
+// Total is Count where no Locate follows.
+func (s *Sum) Total(r Range) (total int64, err error) {
+	for i := 0; i < len(s.lists) && err == nil; i++ {
+		var n int64
+		if list, ok := s.lists[i].(Counter); ok {
+			n, err = list.Between(r.From, r.To)
+		} else {
+			n, err = Difference(s.lists[i], r.From, r.To)
+		}
+		total += n
+	}
+	return max(total, 0), err
 }
 
 // Count returns the number of rows of the merge that are in r.

@@ -2,6 +2,7 @@ package rows
 
 import (
 	"cmp"
+	"encoding/binary"
 	"math"
 	"unsafe"
 )
@@ -120,4 +121,17 @@ func Matching(pattern Key) Range {
 		r.To.A = r.From.A
 	}
 	return r
+}
+
+// KeySize is the length of a key as bytes.
+const KeySize = 12
+
+// Append appends k as bytes that sort as keys do.
+func (k Key) Append(dst []byte) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(dst, k.high()), k.C)
+}
+
+// KeyOf reads what Key.Append wrote.
+func KeyOf(b []byte) Key {
+	return Key{binary.BigEndian.Uint32(b), binary.BigEndian.Uint32(b[4:]), binary.BigEndian.Uint32(b[8:])}
 }

@@ -97,34 +97,46 @@ func TestAPatternIsExactlyItsRange(t *testing.T) {
 
 func TestARunGivesBackItsRowsEveryWay(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for round := range 200 {
-		list := sorted(random(rng, 1+round%RunLen, MaxID>>(round%32)))
-		if round%3 == 0 {
-			for i := range list {
-				list[i].A, list[i].Mark = 7, Minus
-			}
-			list = sorted(list)
+	for round := range 2000 {
+		list := random(rng, 1+round%RunLen, MaxID>>(round%32))
+		for i := range list {
+			// Skewed columns have exceptions, and repeats make stretches of gaps.
+			r := &list[i]
+			r.A, r.B, r.C, r.Mark = r.A>>(round%3*15), max(r.B>>(round%5*6)>>rng.IntN(1+round%7*2), 1), r.C>>rng.IntN(1+round%4*8), Plus
 		}
-		packed := AppendRun(nil, list)
+		list = sorted(list)
 		var run Run
-		if _, ok := run.Parse(packed[:rng.IntN(len(packed))]); ok {
+		packed, parse := append(AppendRun(nil, list), make([]byte, Padding)...), run.Parse
+		tail := packed[len(packed)-Padding:]
+		if round%2 == 1 {
+			packed, tail, parse = AppendRun1(nil, list), nil, func(b []byte) ([]byte, bool) { return run.Parse1(b, new(Column)) }
+		}
+		if _, ok := parse(packed[:rng.IntN(len(packed))]); ok {
 			t.Fatal("a run that was cut short parses")
 		}
-		rest, ok := run.Parse(append(packed, "rest"...))
-		must.Equal(t, []any{ok, string(rest), run.Len}, []any{true, "rest", len(list)})
 		first := rng.IntN(len(list))
-		unpacked, gathered, single := make([]Row, len(list)-first), []Row{}, []Row{}
-		run.Unpack(unpacked, first)
-		for i, mark := range run.Marks(new([RunLen]uint32), first, run.Len) {
-			gathered, single = append(gathered, Row{Key{A: uint32(first + i)}, mark}), append(single, Row{run.Key(first + i), run.Mark(first + i)})
-		}
-		run.Gather(gathered)
-		for _, got := range [][]Row{unpacked, gathered, single} {
+		for way := range 4 {
+			rest, ok := parse(append(packed, "rest"...))
+			must.Equal(t, []any{ok, string(rest), run.Len}, []any{true, string(tail) + "rest", len(list)})
+			got := slices.Clone(list[first:])
+			for i := range got {
+				if got[i].Key = (Key{A: uint32(first + i)}); way == 0 {
+					got[i].Key = run.Key(first + i)
+				}
+			}
+			switch k := list[first].Key; way {
+			case 1:
+				run.Unpack(got, first)
+			case 2:
+				run.Gather(got)
+			case 3:
+				for _, probe := range []Key{random(rng, 1, MaxID)[0].Key, k, {A: k.A}, {k.A, k.B, 0}, {k.A, k.B, Minus}, {k.A, Minus, Minus}} {
+					want, _ := slices.BinarySearchFunc(list, Row{Key: probe}, byKey)
+					must.Equal(t, run.Search(0, probe), want)
+				}
+				continue
+			}
 			same(t, got, list[first:])
-		}
-		for _, probe := range append(random(rng, 2, MaxID), list[first]) {
-			want, _ := slices.BinarySearchFunc(list, probe, byKey)
-			must.Equal(t, run.Search(0, probe.Key), want)
 		}
 	}
 }

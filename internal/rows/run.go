@@ -1,100 +1,147 @@
 package rows
 
 import (
-	"encoding/binary"
 	"math"
-	"math/bits"
-	"unsafe"
 )
 
-// A run is up to RunLen sorted rows, packed by column so that any one row can
-// be read, and a key found by binary search, without unpacking the others.
+// RunLen is the most keys in a run.
 //
-//	0   1   number of rows, less one
-//	1   4   width in bits of each column: A, B, C and the mark
-//	5   16  smallest value of each column, 4 bytes each, low byte first
-//	21      each column from a byte boundary: every row's value less the
-//	        smallest, in its width, low bits first
-//	    8   zeros, so that every value can be fetched with one 8-byte load
-const (
-	RunLen     = 128
-	runColumns = 4
-	runHeader  = 1 + 5*runColumns
-	runPadding = 8
-)
+// A run is sorted keys: a byte with their number less one, and then a column for each
+// of A, B and C. In a column of gaps, a key that agrees with the one before it in the
+// earlier columns has its distance from that one, and not from the base.
+const RunLen = 128
 
-// AppendRun appends the run of 1 to RunLen rows.
+// AppendRun appends the run of the keys of 1 to RunLen sorted rows.
 func AppendRun(dst []byte, rows []Row) []byte {
-	var values [runColumns][RunLen]uint32
-	for i := range rows {
-		r := &rows[i]
-		values[0][i], values[1][i], values[2][i], values[3][i] = r.A, r.B, r.C, r.Mark
+	var (
+		values, distances, gaps Values
+		follows                 [RunLen]bool // the key agrees with the one before so far
+	)
+	n, fields := len(rows), asFields(rows)
+	dst = append(dst, byte(n-1))
+	for i := 1; i < n; i++ {
+		follows[i] = true
 	}
-	header := len(dst)
-	dst = append(dst, make([]byte, runHeader)...)
-	dst[header] = byte(len(rows) - 1)
-	for c := range values {
-		column := values[c][:len(rows)]
-		low, high := uint32(math.MaxUint32), uint32(0)
-		for _, v := range column {
-			low, high = min(low, v), max(high, v)
-		}
-		width := uint(bits.Len32(high - low))
-		dst[header+1+c] = byte(width)
-		binary.LittleEndian.PutUint32(dst[header+1+runColumns+4*c:], low)
-		if width == 0 {
-			continue
-		}
-		var word uint64
-		var filled uint
-		for _, v := range column {
-			word |= uint64(v-low) << (filled & 63)
-			if filled += width; filled >= 32 {
-				dst = binary.LittleEndian.AppendUint32(dst, uint32(word))
-				word, filled = word>>32, filled-32
+	for c := range 3 {
+		gapBase, followers := uint32(math.MaxUint32), 0
+		for i := range fields {
+			if values[i] = fields[i][c]; follows[i] {
+				followers++
+			} else {
+				gapBase = min(gapBase, values[i])
 			}
 		}
-		for n := (filled + 7) / 8; n > 0; n-- {
-			dst, word = append(dst, byte(word)), word>>8
+		base := lower(distances[:n], values[:n])
+		plain := choosePacking(distances[:n])
+		for i, v := range values[:n] {
+			from := gapBase
+			if follows[i] {
+				from = values[(i-1)&(RunLen-1)]
+			}
+			gaps[i], follows[i] = v-from, follows[i] && v == from
 		}
+		// Gaps are slower to read, so they must save a quarter of a bit a key.
+		if plain.bits > 0 && followers > n/8 {
+			if p := choosePacking(gaps[:n]); p.bits+n/4 < plain.bits {
+				dst = p.append(dst, hasGaps, gapBase, gaps[:n])
+				continue
+			}
+		}
+		dst = plain.append(dst, 0, base, distances[:n])
 	}
-	return append(dst, make([]byte, runPadding)...)
+	return dst
 }
 
-// Run reads a packed run in place.
+// Run reads a run in place. It decodes a column when that is first needed.
 type Run struct {
 	Len     int
-	columns [runColumns]column
+	columns [3]Column
+	decoded [3]bool
+	values  [3]Values
 }
 
-type column struct {
-	data  unsafe.Pointer
-	width uint
-	mask  uint32
-	base  uint32
+// Parse points r at the run that b starts with, and returns the bytes after it.
+func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
+	if r.Len, r.decoded = 0, [3]bool{}; len(b) == 0 {
+		return nil, false
+	}
+	rest = b[1:]
+	for c := range r.columns {
+		if rest, ok = r.columns[c].Parse(rest, int(b[0])+1); !ok {
+			return nil, false
+		}
+	}
+	r.Len = int(b[0]) + 1
+	return rest, true
 }
 
-// at reads without a bounds check, which halves the cost of a scan. Parse has
-// made the check for every row below Len, and the callers keep to those.
-func (c *column) at(i int) uint32 {
-	bit := uint(i) * c.width
-	return c.base + uint32(binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(c.data, bit/8))[:])>>(bit%8))&c.mask
+// Detach decodes all of r, which then no longer needs the bytes that it was parsed from.
+func (r *Run) Detach() {
+	for c := range r.columns {
+		r.column(c)
+	}
+	r.columns = [3]Column{}
 }
 
-// unpack sets one field of each row.
-func (c *column) unpack(fields [][4]uint32, field, first int) {
-	data, width, mask, base := c.data, c.width, c.mask, c.base
-	if field &= 3; width == 0 {
-		for i := range fields {
-			fields[i][field] = base
+// Set makes r a run of n keys, whose columns the caller must fill.
+func (r *Run) Set(n int) *[3]Values {
+	r.Len, r.decoded = n, [3]bool{true, true, true}
+	return &r.values
+}
+
+func (r *Run) column(c int) *Values {
+	if !r.decoded[c] {
+		r.decode(c)
+	}
+	return &r.values[c]
+}
+
+func (r *Run) decode(c int) {
+	column, values := &r.columns[c], r.values[c][:r.Len]
+	if r.decoded[c] = true; !column.gaps {
+		column.Decode(&r.values[c])
+		return
+	}
+	column.decode(&r.values[c], 0)
+	base, sum := column.base, column.base
+	// Of the earlier columns, only those that vary can end a stretch of gaps.
+	var earlier [2]*Values
+	n := 0
+	for i := range c {
+		if !r.columns[i].constant() {
+			earlier[n], n = r.column(i), n+1
+		}
+	}
+	if n == 0 {
+		for i, gap := range values {
+			sum += gap
+			values[i] = sum
 		}
 		return
 	}
-	bit := uint(first) * width
-	for i := range fields {
-		fields[i][field] = base + uint32(binary.LittleEndian.Uint64((*[8]byte)(unsafe.Add(data, bit/8))[:])>>(bit%8))&mask
-		bit += width
+	a, b := earlier[0][:len(values)], earlier[n-1][:len(values)]
+	lastA, lastB := a[0], b[0]
+	for i, gap := range values {
+		if (a[i]^lastA)|(b[i]^lastB) != 0 {
+			sum = base
+		}
+		sum += gap
+		values[i], lastA, lastB = sum, a[i], b[i]
 	}
+}
+
+func (r *Run) at(c, i int) uint32 {
+	if r.decoded[c] {
+		return r.values[c][i%RunLen]
+	}
+	return r.undecoded(c, i)
+}
+
+func (r *Run) undecoded(c, i int) uint32 {
+	if column := &r.columns[c]; !column.gaps {
+		return column.At(i)
+	}
+	return r.column(c)[i%RunLen]
 }
 
 // check panics for rows that the run does not have, as indexing a slice would.
@@ -104,38 +151,10 @@ func (r *Run) check(first, n int) {
 	}
 }
 
-// Parse points r at the run that b starts with, and returns the bytes after it.
-func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
-	r.Len = 0
-	if len(b) < runHeader || b[0] >= RunLen {
-		return nil, false
-	}
-	n, at := int(b[0])+1, runHeader
-	for c := range r.columns {
-		width := uint(b[1+c])
-		end := at + (n*int(width)+7)/8
-		if width > 32 || end+runPadding > len(b) {
-			return nil, false
-		}
-		column := &r.columns[c]
-		column.data, column.width, column.mask = unsafe.Pointer(&b[at]), width, uint32(uint64(1)<<width-1)
-		column.base = binary.LittleEndian.Uint32(b[1+runColumns+4*c:])
-		at = end
-	}
-	r.Len = n
-	return b[at+runPadding:], true
-}
-
 // Key returns the key of row i.
 func (r *Run) Key(i int) Key {
 	r.check(i, 1)
-	return Key{r.columns[0].at(i), r.columns[1].at(i), r.columns[2].at(i)}
-}
-
-// Mark returns the mark of row i.
-func (r *Run) Mark(i int) uint32 {
-	r.check(i, 1)
-	return r.columns[3].at(i)
+	return Key{r.at(0, i), r.at(1, i), r.at(2, i)}
 }
 
 // Search returns the first row from i on whose key is not below key, or Len.
@@ -143,11 +162,14 @@ func (r *Run) Search(i int, key Key) int {
 	r.check(i, 0)
 	for end := r.Len; i < end; {
 		mid := (i + end) / 2
-		a := r.columns[0].at(mid)
+		a := r.at(0, mid)
 		less := a < key.A
-		if a == key.A {
-			b := r.columns[1].at(mid)
-			less = b < key.B || b == key.B && r.columns[2].at(mid) < key.C
+		// The ends of a range need no later columns.
+		if a == key.A && key.B|key.C != 0 {
+			if less = key.B == math.MaxUint32; !less {
+				b := r.at(1, mid)
+				less = b < key.B || b == key.B && key.C != 0 && (key.C == math.MaxUint32 || r.at(2, mid) < key.C)
+			}
 		}
 		if less {
 			i = mid + 1
@@ -158,62 +180,34 @@ func (r *Run) Search(i int, key Key) int {
 	return i
 }
 
-// Unpack fills dst with the rows from first on.
+// Few rows of a run are read faster one by one than by decoding whole columns.
+const Few = 16
+
+// Unpack fills dst with the rows from first on, marked Plus.
 func (r *Run) Unpack(dst []Row, first int) {
-	r.check(first, len(dst))
-	// This holds for most runs of a snapshot in POS, and saves three passes.
-	if a, mark := &r.columns[0], &r.columns[3]; a.width|mark.width == 0 {
-		a, mark, b, c := a.base, mark.base, &r.columns[1], &r.columns[2]
+	if r.check(first, len(dst)); len(dst) <= Few && !r.decoded[2] {
 		for i := range dst {
-			dst[i] = Row{Key{a, b.at(first + i), c.at(first + i)}, mark}
+			dst[i] = Row{r.Key(first + i), Plus}
 		}
 		return
 	}
-	fields := asFields(dst)
-	for c := range r.columns {
-		r.columns[c].unpack(fields, c, first)
-	}
-}
-
-// Marks returns the marks of rows [from, to), in buffer.
-func (r *Run) Marks(buffer *[RunLen]uint32, from, to int) []uint32 {
-	r.check(from, to-from)
-	marks, c := buffer[:to-from], r.columns[3]
-	for i := range marks {
-		marks[i] = c.at(from + i)
-	}
-	return marks
-}
-
-// Gather gives each of some rows the key whose number it has in A. The numbers ascend.
-func (r *Run) Gather(dst []Row) {
-	if len(dst) == 0 {
-		return
-	}
-	r.check(int(dst[len(dst)-1].A), 1)
-	a, b, c := &r.columns[0], &r.columns[1], &r.columns[2]
-	if a.width == 0 {
-		for i := range dst {
-			n := int(dst[i].A)
-			dst[i].Key = Key{a.base, b.at(n), c.at(n)}
-		}
-		return
-	}
+	a, b, c := r.column(0)[first:][:len(dst)], r.column(1)[first:][:len(dst)], r.column(2)[first:][:len(dst)]
 	for i := range dst {
-		n := int(dst[i].A)
-		dst[i].Key = Key{a.at(n), b.at(n), c.at(n)}
+		dst[i] = Row{Key{a[i], b[i], c[i]}, Plus}
 	}
 }
 
-// KeySize is the length of a key as bytes.
-const KeySize = 12
-
-// Append appends k as bytes that sort as keys do.
-func (k Key) Append(dst []byte) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(dst, k.high()), k.C)
-}
-
-// KeyOf reads what Key.Append wrote.
-func KeyOf(b []byte) Key {
-	return Key{binary.BigEndian.Uint32(b), binary.BigEndian.Uint32(b[4:]), binary.BigEndian.Uint32(b[8:])}
+// Gather gives each of some rows the key whose number it has in A.
+func (r *Run) Gather(dst []Row) {
+	if len(dst) <= Few && !r.decoded[2] {
+		for i := range dst {
+			dst[i].Key = r.Key(int(dst[i].A))
+		}
+		return
+	}
+	a, b, c := r.column(0), r.column(1), r.column(2)
+	for i := range dst {
+		n := dst[i].A % RunLen
+		dst[i].Key = Key{a[n], b[n], c[n]}
+	}
 }

@@ -8,8 +8,8 @@ import (
 // Sort sorts rows by key, keeping equal keys in their sequence. It uses and may
 // grow scratch.
 func Sort(rows []Row, scratch *[]Row) {
-	const few = 48
-	if len(rows) <= few {
+	const short = 48
+	if len(rows) <= short {
 		for i := 1; i < len(rows); i++ {
 			r, j := rows[i], i
 			for ; j > 0 && r.Less(rows[j-1].Key); j-- {

@@ -17,7 +17,7 @@ import (
 type Catalog struct {
 	Tx     *pager.Tx
 	Head   Head
-	forest *btree.Forest
+	forest *btree.Forest // nil after Reuse
 	tree   *btree.Tree
 }
 
@@ -35,10 +35,18 @@ func (c *Catalog) Open(tx *pager.Tx) (err error) {
 		return err
 	}
 	b, _, err := c.tree.Get(keyOf(headKeys))
-	if err == nil && c.tree.Root() != 0 && !c.Head.decode(b) {
+	if c.tree.Root() == 0 {
+		c.Head.Flags = history.OneHDT
+	} else if err == nil && !c.Head.decode(b) {
 		err = c.Corrupt("the head of the history is malformed")
 	}
 	return err
+}
+
+// Reuse is Open for a reading transaction of the commit that another catalog is of.
+func (c *Catalog) Reuse(tx *pager.Tx, same *Catalog) {
+	tree := btree.Open(tx, same.tree.Root())
+	*c = Catalog{Tx: tx, Head: same.Head, tree: &tree}
 }
 
 // Corrupt returns the error for a catalog that makes no sense.

@@ -1,11 +1,14 @@
 package catalog
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/pager"
 	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
@@ -70,14 +73,43 @@ func (e *Editor) SetTag(name string, version int) error {
 // Flush writes the head and the edits to the tree.
 func (e *Editor) Flush() error {
 	e.edit(btree.Op{Key: keyOf(headKeys), Value: e.Head.encode()})
-	return e.tree.Merge(func(yield func(btree.Op) bool) {
-		for _, key := range slices.Sorted(maps.Keys(e.edits)) {
-			if !yield(e.edits[key]) {
-				return
-			}
+	var all, copies []btree.Op
+	for _, key := range slices.Sorted(maps.Keys(e.edits)) {
+		op := e.edits[key]
+		if all = append(all, op); key[1] == spanKeys || key[1] == headKeys {
+			copies = append(copies, btree.Op{Key: append([]byte{spareKeys}, key...), Value: op.Value})
 		}
-	})
+	}
+	spare, err := e.forest.Tree(spareTree)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(e.tree.Merge(slices.Values(all)), spare.Merge(slices.Values(copies)))
 }
 
 // Commit makes the transaction durable, and ends it. Flush must come first.
 func (e *Editor) Commit() error { return e.forest.Commit() }
+
+// Move commits the history as it is, with its misplaced blocks moved. It is for pager.DB.Shrink.
+func Move(tx *pager.Tx) (err error) {
+	defer errs.Catch(errs.Arm(), &err)
+	var e Editor
+	if err := e.Open(tx); err != nil {
+		return err
+	}
+	spans, err := e.Spans()
+	if err == nil {
+		err = cmp.Or(e.Head.Dictionary.Move(tx), e.forest.Move())
+	}
+	for i := 0; i < len(spans) && err == nil; i++ {
+		err = cmp.Or(spans[i].Reverse.Move(tx), spans[i].Forward.Move(tx))
+		e.PutSpan(spans[i])
+	}
+	if err == nil {
+		err = e.Flush()
+	}
+	if err != nil {
+		return err
+	}
+	return e.Commit()
+}

@@ -15,9 +15,14 @@ import (
 //
 // Versions in keys are in vsi key form. The letters put the newest log entry
 // and the head close together, so that a commit rewrites few leaves.
+//
+// Nothing can be found without the head and the spans, so a second tree has a copy of
+// each that format 2 wrote, with 0xFF before its key. Only salvage reads it.
 const (
 	catalogTree = "catalog"
+	spareTree   = "spare"
 	mainHistory = 0
+	spareKeys   = 0xFF
 
 	spanKeys = 'c'
 	logKeys  = 'l'

@@ -6,6 +6,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
+
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -16,6 +18,36 @@ import (
 type SnapshotRef struct {
 	Version  int
 	Identity uint64 // of its index
+	// Form is stored in a field of the record that has the SnapshotRef.
+	Form snapshot.Form
+}
+
+// The head and the spans end in fields, which format 1 lacks. Each is two varints: a
+// tag and a number. A field that would be 0 is left out.
+const (
+	formField = iota
+	flagsField
+	fieldCount
+)
+
+type fields [fieldCount]uint64
+
+func (f fields) append(dst []byte) []byte {
+	for tag, value := range f {
+		if value != 0 {
+			dst = wire.AppendUints(dst, uint64(tag), value)
+		}
+	}
+	return dst
+}
+
+func readFields(r *wire.Reader) (f fields) {
+	for len(r.Rest()) > 0 && r.OK() {
+		tag := r.UintMax(fieldCount - 1)
+		f[tag] = r.Uint()
+	}
+	r.Require(f[formField] <= uint64(snapshot.IndexOnly) && history.Flags(f[flagsField]).Known())
+	return f
 }
 
 func (s SnapshotRef) append(dst []byte) []byte {
@@ -38,7 +70,8 @@ type Head struct {
 
 func (h *Head) encode() []byte {
 	b := h.Base.append(vsi.AppendUint(nil, uint64(h.Versions)))
-	return h.Flags.Append(wire.AppendBytes(wire.AppendBytes(b, h.Strategy), h.Dictionary.Append(nil)))
+	b = wire.AppendBytes(wire.AppendBytes(b, h.Strategy), h.Dictionary.Append(nil))
+	return fields{formField: uint64(h.Base.Form), flagsField: uint64(h.Flags)}.append(b)
 }
 
 func (h *Head) decode(b []byte) bool {
@@ -47,8 +80,9 @@ func (h *Head) decode(b []byte) bool {
 	h.Base.read(&r)
 	h.Strategy = string(r.Bytes())
 	err := h.Dictionary.Decode(r.Bytes())
-	h.Flags.Read(&r)
-	return err == nil && r.Done() && h.Base.Version < max(h.Versions, 1)
+	f := readFields(&r)
+	h.Base.Form, h.Flags = snapshot.Form(f[formField]), history.Flags(f[flagsField])
+	return err == nil && r.Done() && h.Base.Version < max(h.Versions, 1) && h.Base.Form.HasHDT()
 }
 
 // Span is a snapshot with the chain that leads back from it and the one that
@@ -81,7 +115,7 @@ func (s *Span) encode() []byte {
 	g := s.Growth
 	b = wire.AppendUints(b, uint64(g.Added), uint64(g.Deleted), uint64(g.Entries))
 	b = binary.LittleEndian.AppendUint64(b, math.Float64bits(g.ChangeRatio))
-	return vsi.AppendUint(b, uint64(g.FirstDuration))
+	return fields{formField: uint64(s.Snapshot.Form)}.append(vsi.AppendUint(b, uint64(g.FirstDuration)))
 }
 
 func (s *Span) decode(b []byte) bool {
@@ -90,6 +124,7 @@ func (s *Span) decode(b []byte) bool {
 	err := cmp.Or(s.Reverse.Decode(r.Bytes()), s.Forward.Decode(r.Bytes()))
 	count := func() int64 { return int64(r.UintMax(math.MaxInt64)) }
 	s.Growth = Growth{count(), count(), count(), math.Float64frombits(r.Fixed64()), time.Duration(count())}
+	s.Snapshot.Form = snapshot.Form(readFields(&r)[formField])
 	return err == nil && r.Done() && s.First() >= 0
 }
 

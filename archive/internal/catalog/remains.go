@@ -110,7 +110,8 @@ func walk(pages *pager.Tx, root pager.Ref, limit int) *Remains {
 	var last []byte
 	for ok := cursor.First(); ok || cursor.Err() != nil; {
 		if ok {
-			if !r.note(cursor.Key(), cursor.Value()) || r.Versions > limit {
+			key, spare := bytes.CutPrefix(cursor.Key(), []byte{spareKeys})
+			if unbroken = unbroken && !spare; !r.note(key, cursor.Value()) || r.Versions > limit {
 				return NewRemains()
 			}
 			last, ok = append(last[:0], cursor.Key()...), cursor.Next()

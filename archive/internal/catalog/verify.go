@@ -2,13 +2,21 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 
+	"github.com/ostrichgo/ostrichgo/btree"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
 // Blocks passes claim each block of the catalog, as pager.Tx.Verify needs.
-func (c *Catalog) Blocks(claim func(pager.Ref) error) error { return c.forest.Verify(claim) }
+func (c *Catalog) Blocks(claim func(pager.Ref) error) error {
+	forest, err := btree.OpenForest(c.Tx)
+	if err != nil {
+		return err
+	}
+	return forest.Verify(claim)
+}
 
 // Verify checks the two lists of tags against each other, and counts the records.
 func (c *Catalog) Verify() error {
@@ -41,7 +49,26 @@ func (c *Catalog) Verify() error {
 	if counts[tagKeys] != counts[nameKeys] || counts[logKeys] != c.Head.Versions || counts[spanKeys] != len(spans) {
 		return c.Corrupt("the catalog has records that nothing accounts for")
 	}
-	return nil
+	return c.verifySpare()
+}
+
+func (c *Catalog) verifySpare() error {
+	forest, err := btree.OpenForest(c.Tx)
+	if err != nil {
+		return err
+	}
+	spare, err := forest.Tree(spareTree)
+	if err != nil {
+		return err
+	}
+	cursor := spare.Cursor()
+	for ok := cursor.First(); ok; ok = cursor.Next() {
+		key, marked := bytes.CutPrefix(cursor.Key(), []byte{spareKeys})
+		if value, found, err := c.tree.Get(key); !marked || !found || !bytes.Equal(value, cursor.Value()) {
+			return cmp.Or(err, cursor.Corrupt("the spare copy of the catalog differs"))
+		}
+	}
+	return cursor.Err()
 }
 
 // EndsCommit reports whether a block is the one that names the catalog, which is

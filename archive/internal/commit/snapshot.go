@@ -8,6 +8,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
@@ -35,8 +36,10 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 	if err := w.storeSpan(ctx, true); err != nil {
 		return err
 	}
-	if err := w.terms.Flush(ctx); err != nil {
-		return err
+	if w.Flags()&history.OneHDT == 0 {
+		if err := w.terms.Flush(ctx); err != nil {
+			return err
+		}
 	}
 	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: &w.span.Forward, Step: w.span.Forward.Steps()}
 	return w.startSpan(ctx, w.catalog.Head.Versions-1, func(order rows.Order, use func(rows.Stream) error) error {
@@ -48,32 +51,34 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 	})
 }
 
-// startSpan writes a snapshot, whose terms must have been flushed, and enters it.
+// startSpan writes a snapshot, and enters it. For an HDT file, the terms must have been flushed.
 func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Source) error {
 	if err := w.beginFiles(); err != nil {
 		return err
 	}
-	files := w.generation.Files(number)
+	files, form := w.generation.Files(number), snapshot.WithHDT
 	write := func(triples rows.Stream) error {
 		return files.WriteHDT(ctx, w.space, &w.terms, w.terms.Writer.Last(), triples)
 	}
-	if err := source(rows.SPO, write); err != nil {
+	if w.Flags()&history.OneHDT != 0 {
+		form = snapshot.IndexOnly
+	} else if err := source(rows.SPO, write); err != nil {
 		return err
 	}
-	identity, err := files.WriteIndex(ctx, w.space, source)
+	identity, err := files.WriteIndex(ctx, w.space, form, source)
 	if err != nil {
 		return err
 	}
-	return w.enter(&catalog.Span{Snapshot: catalog.SnapshotRef{Version: number, Identity: identity}})
+	return w.enter(&catalog.Span{Snapshot: catalog.SnapshotRef{Version: number, Identity: identity, Form: form}})
 }
 
 // startHistory makes the HDT file of a version the base of the archive.
 func (w *Writer) startHistory(ctx context.Context, number int) error {
-	identity, err := w.generation.Files(number).WriteIndex(ctx, w.space, nil)
+	identity, err := w.generation.Files(number).WriteIndex(ctx, w.space, snapshot.WithHDT, nil)
 	if err != nil {
 		return err
 	}
-	base := catalog.SnapshotRef{Version: number, Identity: identity}
+	base := catalog.SnapshotRef{Version: number, Identity: identity, Form: snapshot.WithHDT}
 	layout, err := w.generation.Layout(base)
 	if err != nil {
 		return err

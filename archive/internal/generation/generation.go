@@ -34,7 +34,7 @@ type Generation struct {
 	Draft     bool // the manifest does not name it yet
 	Undecided bool // the last commit failed. It may yet be found on disk, so its files must stay
 
-	mu      sync.Mutex
+	mu      sync.RWMutex
 	indexes map[uint64]*runfile.File // by identity
 	layouts map[uint64]*hdtfile.Layout
 	mapped  []io.Closer
@@ -142,6 +142,11 @@ func (g *Generation) Files(version int) snapshot.Files {
 
 // Index returns the index of a snapshot.
 func (g *Generation) Index(s catalog.SnapshotRef) (index *runfile.File, err error) {
+	g.mu.RLock()
+	index = g.indexes[s.Identity]
+	if g.mu.RUnlock(); index != nil {
+		return index, nil
+	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if index = g.indexes[s.Identity]; index == nil {

@@ -24,6 +24,8 @@ type Options struct {
 	Snapshot func(catalog.Progress) bool
 	// Strategy, if set, is remembered in place of the source's.
 	Strategy string
+	// Set and Clear change the flags that the source remembers.
+	Set, Clear history.Flags
 }
 
 // rewrite copies a history into an empty one, in new IDs. It reads each triple's
@@ -44,7 +46,7 @@ const unplaced = rows.MaxID + 1
 // Into gives a Writer with no versions all those of another history.
 func Into(ctx context.Context, w *commit.Writer, source history.History, opts Options) error {
 	w.SetStrategy(cmp.Or(opts.Strategy, source.Strategy()))
-	w.SetFlags(source.Flags())
+	w.SetFlags(source.Flags()&^opts.Clear | opts.Set)
 	if source.Len() == 0 {
 		return nil
 	}

@@ -25,7 +25,7 @@ const versions = 7
 // intact returns the archive "a", with snapshots at versions 0, 3 and 6.
 func intact(t *testing.T) (disk *simfs.FS, h model.History) {
 	disk = simfs.New()
-	a := must.Get(archive.Open("a", archive.Options{FS: disk, Create: true, Strategy: archive.Periodic(3)}))(t)
+	a := must.Get(archive.Open("a", archive.Options{FS: disk, Create: true, Strategy: archive.Periodic(3), HDTSnapshots: archive.On}))(t)
 	defer a.Close()
 	for v := range versions {
 		var next []rdf.Triple

@@ -9,14 +9,17 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/internal/history"
-	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 )
 
 // Reader is one committed state. It implements the queries of history.History.
 type Reader struct {
 	catalog.Catalog
 	Generation *generation.Generation
+	*spanCache
+}
 
+// spanCache is shared by the readers of one commit.
+type spanCache struct {
 	mu    sync.RWMutex
 	spans []*openSpan // those read so far, in order
 }
@@ -24,16 +27,25 @@ type Reader struct {
 type openSpan struct {
 	*catalog.Span
 	final bool // no span follows it
-	index func() (*runfile.File, error)
 }
 
 // Open returns the newest commit of a generation.
-func Open(g *generation.Generation) (*Reader, error) {
+func Open(g *generation.Generation) (*Reader, error) { return Reopen(g, nil) }
+
+// Reopen is Open, but shares what an earlier reader, which may be nil or closed, has
+// learnt of the same commit.
+func Reopen(g *generation.Generation, earlier *Reader) (*Reader, error) {
 	tx, err := g.Begin(false)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{Generation: g}
+	if earlier != nil && tx.Same(earlier.Tx) {
+		r.spanCache = earlier.spanCache
+		r.Reuse(tx, &earlier.Catalog)
+		return r, nil
+	}
+	r.spanCache = new(spanCache)
 	if err := r.Open(tx); err != nil {
 		if damage := tx.Warnings(); len(damage) > 0 {
 			err = fmt.Errorf("%s; and what the root records now lead to is not whole: %w", damage[0].Error(), err)
@@ -64,6 +76,24 @@ func (r *Reader) NewSession() (history.Session, error) {
 	return s, s.Reader.Open(r.Generation, r.Tx, &r.Head)
 }
 
+// Resume implements history.History.
+func (r *Reader) Resume(old history.Session) bool {
+	// Checking more terms than this could take longer than filling a cache again.
+	const mostNewTerms = 1 << 16
+	s, ok := old.(*session)
+	if !ok || s.reader.Generation != r.Generation || s.reader.Head.Base != r.Head.Base {
+		return false
+	}
+	if s.reader.spanCache != r.spanCache {
+		// Damage that is met here is met again by the query that it matters to.
+		if ok, _ = r.Head.Dictionary.Extends(r.Tx, &s.reader.Head.Dictionary, mostNewTerms); !ok {
+			return false
+		}
+	}
+	s.reader = r
+	return s.Reader.Open(r.Generation, r.Tx, &r.Head) == nil
+}
+
 // spanAt returns the span that answers for a version.
 func (r *Reader) spanAt(version int) (*openSpan, error) {
 	search := func() (int, bool) {
@@ -92,8 +122,7 @@ func (r *Reader) spanAt(version int) (*openSpan, error) {
 	defer r.mu.Unlock()
 	i, ok := search()
 	if !ok {
-		index := sync.OnceValues(func() (*runfile.File, error) { return r.Generation.Index(s.Snapshot) })
-		r.spans = slices.Insert(r.spans, i, &openSpan{s, final, index})
+		r.spans = slices.Insert(r.spans, i, &openSpan{Span: s, final: final})
 	}
 	return r.spans[i], nil
 }

@@ -29,7 +29,7 @@ func (r *Reader) Version(number int) (Version, error) {
 	if err != nil {
 		return Version{}, err
 	}
-	index, err := s.index()
+	index, err := r.Generation.Index(s.Snapshot)
 	chain, step := s.At(number)
 	return Version{r.Tx, index, chain, step}, err
 }

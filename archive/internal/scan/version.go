@@ -45,24 +45,24 @@ func (v *versionScan) reset(at Version, keys rows.Range) {
 	v.snapshot.Reset(&at.Index.Lists[keys.Order])
 }
 
-// count counts one part, from positions.
-func (v *versionScan) count(part delta.Kind) (int64, error) {
+// part returns what counts one part, from positions.
+func (v *versionScan) part(kind delta.Kind) *rows.Sum {
 	v.scanner.Reset(v.Tx)
-	if v.sum.Reset(); part == delta.Deletion {
+	if v.sum.Reset(); kind == delta.Deletion {
 		v.sum.Add(&v.snapshot)
 	}
-	for list := range v.scanner.Positions(v.Chain, part, v.keys.Order, v.Step) {
+	for list := range v.scanner.Positions(v.Chain, kind, v.keys.Order, v.Step) {
 		v.sum.Add(list)
 	}
-	return v.sum.Count(v.keys)
+	return &v.sum
 }
 
 func (v *versionScan) total() (int64, error) {
-	kept, err := v.count(delta.Deletion)
+	kept, err := v.part(delta.Deletion).Total(v.keys)
 	if err != nil {
 		return 0, err
 	}
-	added, err := v.count(delta.Addition)
+	added, err := v.part(delta.Addition).Total(v.keys)
 	return kept + added, err
 }
 
@@ -73,7 +73,7 @@ func (v *versionScan) start(offset int64) (skip int64, err error) {
 	}
 	keys := v.keys
 	for _, part := range [...]delta.Kind{delta.Deletion, delta.Addition} {
-		n, err := v.count(part)
+		n, err := v.part(part).Count(v.keys)
 		if err != nil {
 			return 0, err
 		}

@@ -12,7 +12,7 @@ import (
 )
 
 // pass opens both files for one pass over copies of their blocks, and checks every
-// block of the index. Those of the HDT file are checked as use reads them.
+// block of the index. Those of the HDT file, which may be nil, are checked as use reads them.
 func (f Files) pass(ctx context.Context, identity uint64, use func(index *runfile.File, hdt *sealed.Region) error) (indexErr, err error) {
 	f.FS = vfs.Copying(f.FS)
 	index, err := f.OpenIndex(identity)
@@ -22,6 +22,9 @@ func (f Files) pass(ctx context.Context, identity uint64, use func(index *runfil
 	defer index.Close()
 	if err := index.Verify(ctx); err != nil {
 		return err, nil
+	}
+	if !index.HasHDT() {
+		return nil, use(index, nil)
 	}
 	hdt, err := sealed.Map(f.FS, f.HDT)
 	if err != nil {
@@ -36,7 +39,12 @@ func (f Files) pass(ctx context.Context, identity uint64, use func(index *runfil
 
 // Check compares every checksum of the index and, if those are right, of the HDT file.
 func (f Files) Check(ctx context.Context, identity uint64) (indexErr, hdtErr error) {
-	return f.pass(ctx, identity, func(_ *runfile.File, hdt *sealed.Region) error { return hdt.Verify(ctx) })
+	return f.pass(ctx, identity, func(_ *runfile.File, hdt *sealed.Region) error {
+		if hdt == nil {
+			return nil
+		}
+		return hdt.Verify(ctx)
+	})
 }
 
 // CopyTo is Check, but also writes and syncs copies of both files.
@@ -45,9 +53,9 @@ func (f Files) CopyTo(ctx context.Context, identity uint64, to Files) error {
 		return vfs.WriteSynced(to.FS, path, func(w io.Writer) error { return from.CopyTo(vfs.Cancellable(ctx, w)) })
 	}
 	return cmp.Or(f.pass(ctx, identity, func(index *runfile.File, hdt *sealed.Region) error {
-		if err := write(to.HDT, hdt); err != nil {
+		if err := write(to.Index, index.Whole); err != nil || hdt == nil {
 			return err
 		}
-		return write(to.Index, index.Whole)
+		return write(to.HDT, hdt)
 	}))
 }

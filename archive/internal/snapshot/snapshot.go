@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
@@ -16,7 +17,20 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
-// Files names the two files of a snapshot.
+// Form says which files a snapshot has. With its triples, that decides their every byte.
+type Form uint8
+
+// The forms.
+const (
+	Format1 Form = iota // an HDT file, and an index of format 1
+	WithHDT
+	IndexOnly
+)
+
+// HasHDT reports whether there is an HDT file.
+func (f Form) HasHDT() bool { return f != IndexOnly }
+
+// Files names the two files that a snapshot can have.
 type Files struct {
 	FS         vfs.FS
 	HDT, Index string
@@ -37,6 +51,8 @@ func (f Files) OpenIndex(identity uint64) (*runfile.File, error) {
 	if n := index.Lists[rows.SPO].Len; index.Identity != identity || index.Lists[rows.POS].Len != n || index.Lists[rows.OSP].Len != n {
 		return nil, errors.Join(index.Corrupt(index.Size(), "this is not the index that the archive wrote"), index.Close())
 	}
+	l := &lender{files: f, index: index}
+	index.Borrow(l.run, l)
 	return index, nil
 }
 
@@ -61,9 +77,20 @@ func (f Files) OpenHDT(index *runfile.File) (layout *hdtfile.Layout, err error) 
 	return layout, nil
 }
 
-// WriteIndex writes and syncs the index of the HDT file, and returns its
-// identity. A nil source stands for the file's own triples in the IDs of Terms.
-func (f Files) WriteIndex(ctx context.Context, space *spill.Space, source runfile.Source) (identity uint64, err error) {
+// WriteIndex writes and syncs the index, after any HDT file, and returns its identity.
+// A nil source stands for the HDT file's own triples in the IDs of Terms.
+func (f Files) WriteIndex(ctx context.Context, space *spill.Space, form Form, source runfile.Source) (identity uint64, err error) {
+	opts := runfile.Options{Format: min(uint32(form)+1, 2)}
+	write := func() error {
+		return vfs.WriteSynced(f.FS, f.Index, func(w io.Writer) (err error) {
+			identity, err = runfile.Write(ctx, w, space, opts, source)
+			return err
+		})
+	}
+	if !form.HasHDT() {
+		err = write()
+		return identity, err
+	}
 	layout, err := f.OpenHDT(nil)
 	if err != nil {
 		return 0, err
@@ -73,17 +100,18 @@ func (f Files) WriteIndex(ctx context.Context, space *spill.Space, source runfil
 		return 0, err
 	}
 	if source == nil {
-		translate, err := Translation(layout)
+		translate, keepsOrder, err := translation(layout)
 		if err != nil {
 			return 0, err
+		}
+		if keepsOrder && form != Format1 && layout.Z.Len <= math.MaxUint32 {
+			opts.Borrowed, opts.Triples = lend(layout), layout.Z.Len
 		}
 		source = func(order rows.Order, use func(rows.Stream) error) error {
 			return space.Sorted(ctx, layout.Triples(), func(k rows.Key) rows.Key { return order.Arrange(translate(k)) }, use)
 		}
 	}
-	err = vfs.WriteSynced(f.FS, f.Index, func(w io.Writer) (err error) {
-		identity, err = runfile.Write(ctx, w, space, layout.Region, source)
-		return err
-	})
+	opts.HDT = layout.Region
+	err = write()
 	return identity, err
 }

@@ -32,7 +32,7 @@ func writeHDT(t *testing.T, f Files, memory int64, keys []rows.Key) error {
 func written(t *testing.T, disk *simfs.FS, version int, memory int64, keys []rows.Key) (Files, uint64) {
 	f := In(folder.At(disk, "."), 1, version)
 	must.OK(t, writeHDT(t, f, memory, keys))
-	return f, must.Get(f.WriteIndex(t.Context(), spill.New(disk, ".", memory), nil))(t)
+	return f, must.Get(f.WriteIndex(t.Context(), spill.New(disk, ".", memory), WithHDT, nil))(t)
 }
 
 func TestTheIndexHasTheTriplesInTheIDsOfTerms(t *testing.T) {

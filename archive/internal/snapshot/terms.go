@@ -74,6 +74,12 @@ func (t *Terms) findFrom(first int, term []byte) (uint32, error) {
 
 // Translation returns what turns a triple of the file's own IDs into those of Terms.
 func Translation(l *hdtfile.Layout) (func(rows.Key) rows.Key, error) {
+	translate, _, err := translation(l)
+	return translate, err
+}
+
+// translation keeps the order of the triples unless a predicate is also a subject or an object.
+func translation(l *hdtfile.Layout) (_ func(rows.Key) rows.Key, keepsOrder bool, _ error) {
 	var t Terms
 	t.Reset(l)
 	predicates, shared, subjects := uint32(t.before[1]), uint32(t.before[2]), uint32(t.before[3])
@@ -81,10 +87,10 @@ func Translation(l *hdtfile.Layout) (func(rows.Key) rows.Key, error) {
 	for id := uint32(1); id <= predicates; id++ {
 		term, err := t.Term(id)
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		if other, err := t.findFrom(1, term); err != nil {
-			return nil, err
+			return nil, false, err
 		} else if other != 0 {
 			twice[other] = id
 		}
@@ -100,5 +106,5 @@ func Translation(l *hdtfile.Layout) (func(rows.Key) rows.Key, error) {
 			k.C += subjects - shared
 		}
 		return rows.Key{A: canonical(k.A), B: k.B, C: canonical(k.C)}
-	}, nil
+	}, len(twice) == 0, nil
 }

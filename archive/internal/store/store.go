@@ -7,9 +7,11 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
@@ -36,6 +38,8 @@ type Store struct {
 	current *generation.Generation // nil once closed
 	lock    vfs.File               // nil for a reader
 	writing bool
+	watch   vfs.Watch    // of the folder, since current was last found to be in place
+	last    *scan.Reader // the newest that Reader returned
 
 	compacted bool  // views may have kept files of an older generation
 	undecided error // why it is not known which generation is durable
@@ -159,27 +163,40 @@ func (s *Store) Reader() (r *Reader, err error) {
 	defer s.mu.Unlock()
 	for s.current != nil {
 		g := s.current
-		if s.lock != nil {
-			if err := g.CheckInPlace(); err != nil {
-				return nil, err
-			}
-			return newReader(g)
+		var opened *scan.Reader
+		if opened, err = scan.Reopen(g, s.last); err == nil {
+			r, s.last = &Reader{opened}, opened
 		}
-		r, err = newReader(g)
 		// With the reader's pin in place, no writer removes these files. It
 		// remains to see that they had not been superseded already.
-		stale := s.follow()
+		stale := s.look()
 		if stale == nil && s.current == g {
 			return r, err
 		}
 		if r != nil {
-			stale = errors.Join(stale, r.Close())
+			stale, r = errors.Join(stale, r.Close()), nil
 		}
 		if stale != nil {
 			return nil, stale
 		}
 	}
 	return nil, errs.ErrClosed
+}
+
+// look follows the manifest, or for a writer checks that the folder is still in place.
+func (s *Store) look() (err error) {
+	if s.watch.Unchanged(s.Dir) {
+		return nil
+	}
+	if s.watch.Start(s.FS, s.Dir); s.lock != nil {
+		err = s.current.CheckInPlace()
+	} else {
+		err = s.follow()
+	}
+	if err != nil {
+		s.watch.Stop()
+	}
+	return err
 }
 
 // Writer starts the write transaction. End it with Commit or Close.
@@ -268,8 +285,9 @@ func (s *Store) close(abandon bool) error {
 	}
 	if r, err := newReader(g); err == nil {
 		abandon = r.Close() == nil && abandon && r.Head.Versions == 0 && checkWritable(g) == nil
-		if g.Written {
-			_ = g.DB.Trim() // everything is committed; at worst the file stays larger
+		if g.Written && !g.Undecided && s.undecided == nil && checkWritable(g) == nil {
+			_ = g.DB.Shrink(catalog.Move) // as for Trim
+			_ = g.DB.Trim()               // everything is committed; at worst the file stays larger
 		}
 	} else {
 		abandon = false

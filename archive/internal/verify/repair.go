@@ -63,11 +63,13 @@ func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source r
 		}
 		fresh.HDT = folder.Path(reserved.TempPrefix + "repair.hdt")
 		write := func(triples rows.Stream) error { return fresh.WriteHDT(ctx, r.space, &terms, r.LastID(), triples) }
-		if err := source(rows.SPO, write); err != nil {
-			return err
+		if ref.Form.HasHDT() {
+			if err := source(rows.SPO, write); err != nil {
+				return err
+			}
 		}
 	}
-	if identity, err := fresh.WriteIndex(ctx, r.space, source); err != nil {
+	if identity, err := fresh.WriteIndex(ctx, r.space, ref.Form, source); err != nil {
 		return err
 	} else if identity != ref.Identity {
 		return errs.CorruptAt(files.HDT, 0, "it is not the file that the archive wrote, so restore it from a backup")

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
@@ -21,7 +22,9 @@ func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index
 	if index, err = files.OpenIndex(ref.Identity); err != nil {
 		return nil, triples, err
 	}
-	if triples, err = verifyIndex(ctx, index); err == nil {
+	if index.HasHDT() != ref.Form.HasHDT() || (index.Version == 1) != (ref.Form == snapshot.Format1) {
+		err = index.Corrupt(index.Size(), "it does not have the form that the catalog says")
+	} else if triples, err = verifyIndex(ctx, index); err == nil && index.HasHDT() {
 		var layout *hdtfile.Layout
 		if layout, err = files.OpenHDT(index); err == nil {
 			err = errors.Join(v.hdt(ctx, layout, triples), layout.Region.Close())

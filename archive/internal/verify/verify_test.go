@@ -42,6 +42,7 @@ func sound(t *testing.T) *forgery {
 	t.Cleanup(func() { must.OK(t, f.store.Close()) })
 	f.files = func(version int) snapshot.Files { return snapshot.In(f.store.Folder, folder.FirstGeneration, version) }
 	w := must.Get(f.store.Writer())(t)
+	w.SetFlags(0) // every snapshot has an HDT file
 	for version := range 4 {
 		to := must.Get(w.Stage())(t)
 		for n := range 3 {
@@ -93,7 +94,7 @@ func (f *forgery) resnap(index [rows.Orders]int, hdt int) {
 	}
 	r, lists := f.reader(), []rows.Stream{list(index[0]), list(index[1]), list(index[2])}
 	must.OK(f, f.files(2).WriteHDT(f.Context(), f.space, must.Get(r.NewSession())(f), r.LastID(), list(hdt)))
-	f.spans[1].Snapshot.Identity = must.Get(f.files(2).WriteIndex(f.Context(), f.space, func(o rows.Order, use func(rows.Stream) error) error {
+	f.spans[1].Snapshot.Identity = must.Get(f.files(2).WriteIndex(f.Context(), f.space, f.spans[1].Snapshot.Form, func(o rows.Order, use func(rows.Stream) error) error {
 		return f.space.Sorted(f.Context(), lists[o], o.Arrange, use)
 	}))(f)
 }

@@ -1,10 +1,12 @@
 package runfile
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"io"
+	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
@@ -15,7 +17,7 @@ import (
 )
 
 // Format identifies index files.
-var Format = sealed.Format{Magic: "OSTRINDX", Version: 1}
+var Format = sealed.Format{Magic: "OSTRINDX", Version: 2}
 
 const entrySize = rows.KeySize + 8
 
@@ -23,21 +25,40 @@ const entrySize = rows.KeySize + 8
 // If it does not call use, that order stays empty.
 type Source func(order rows.Order, use func(rows.Stream) error) error
 
-// Write writes the index of the HDT file hdt, and returns its identity.
-func Write(ctx context.Context, w io.Writer, space *spill.Space, hdt *sealed.Region, source Source) (uint64, error) {
+// Borrowed fills a run of an SPO order that is kept in the HDT file, and not in the
+// index. The note is 0 for the first run, and else what the run before returned.
+type Borrowed func(run *rows.Run, number int64, note uint64) (next uint64, err error)
+
+// Options says how to write an index.
+type Options struct {
+	// Format 1 is larger than 2, and faster for single lookups.
+	Format uint32
+	// HDT is the file to guard, if any.
+	HDT *sealed.Region
+	// Borrowed, if set, has the SPO order, of so many Triples.
+	Borrowed Borrowed
+	Triples  int64
+}
+
+// Write writes an index, and returns its identity.
+func Write(ctx context.Context, w io.Writer, space *spill.Space, opts Options, source Source) (uint64, error) {
+	format, hdt := opts.Format, opts.HDT
 	var lists [rows.Orders]listWriter
 	for i := range lists {
-		lists[i] = listWriter{runs: space.Buffer(), directory: space.Buffer()}
+		lists[i] = listWriter{format: format, runs: space.Buffer(), directory: space.Buffer()}
 		defer lists[i].runs.Free()
 		defer lists[i].directory.Free()
 	}
 	err := basics.Parallel(len(lists), true, func(i int) error {
+		if rows.Order(i) == rows.SPO && opts.Borrowed != nil {
+			return lists[i].borrow(ctx, opts.Borrowed, opts.Triples)
+		}
 		return source(rows.Order(i), func(s rows.Stream) error { return lists[i].write(ctx, s) })
 	})
 	if err != nil {
 		return 0, err
 	}
-	return sealed.Write(w, Format, func(body *sealed.Summer) (summary []byte, err error) {
+	return sealed.Write(w, sealed.Format{Magic: Format.Magic, Version: format}, func(body *sealed.Summer) (summary []byte, err error) {
 		for _, l := range lists {
 			for _, part := range []*spill.Buffer{l.runs, l.directory} {
 				if _, err := part.WriteTo(body); err != nil {
@@ -45,6 +66,9 @@ func Write(ctx context.Context, w io.Writer, space *spill.Space, hdt *sealed.Reg
 				}
 			}
 			summary = wire.AppendUints(summary, l.count, uint64(l.runs.Len()))
+		}
+		if hdt == nil {
+			return wire.AppendUints(summary, 0), nil
 		}
 		sums := sealed.NewSummer(io.Discard)
 		if err = hdt.CopyTo(sums); err == nil {
@@ -55,6 +79,7 @@ func Write(ctx context.Context, w io.Writer, space *spill.Space, hdt *sealed.Reg
 }
 
 type listWriter struct {
+	format          uint32
 	runs, directory *spill.Buffer
 	count           uint64
 	run             []rows.Row
@@ -76,8 +101,25 @@ func (l *listWriter) write(ctx context.Context, s rows.Stream) error {
 	return err
 }
 
+func (l *listWriter) borrow(ctx context.Context, from Borrowed, triples int64) (err error) {
+	var run rows.Run
+	var note uint64
+	for l.count < uint64(triples) {
+		if note, err = from(&run, int64(l.count/rows.RunLen), note); err != nil || ctx.Err() != nil {
+			return cmp.Or(err, ctx.Err())
+		}
+		l.directory.Put(binary.LittleEndian.AppendUint64(run.Key(run.Len-1).Append(l.scratch[:0]), note))
+		l.count += uint64(run.Len)
+	}
+	return l.directory.Err()
+}
+
 func (l *listWriter) endRun() {
-	l.scratch = rows.AppendRun(l.scratch[:0], l.run)
+	if l.format == 1 {
+		l.scratch = rows.AppendRun1(l.scratch[:0], l.run)
+	} else {
+		l.scratch = rows.AppendRun(l.scratch[:0], l.run)
+	}
 	l.runs.Put(l.scratch)
 	l.directory.Put(binary.LittleEndian.AppendUint64(l.run[len(l.run)-1].Append(l.scratch[:0]), uint64(l.runs.Len())))
 	l.count += uint64(len(l.run))
@@ -90,7 +132,24 @@ type File struct {
 	Lists   [rows.Orders]List
 	hdtSize int64
 	hdtSums int64
+	lender  io.Closer
 }
+
+// Borrow says where to find an SPO order that the file lacks. Close closes the lender too.
+func (f *File) Borrow(from Borrowed, lender io.Closer) {
+	f.Lists[rows.SPO].borrowed, f.lender = from, lender
+}
+
+// Close unmaps the file.
+func (f *File) Close() error {
+	if f.lender == nil {
+		return f.File.Close()
+	}
+	return errors.Join(f.lender.Close(), f.File.Close())
+}
+
+// lists counts those that have been opened.
+var lists atomic.Uint64
 
 // Map opens the index at a path.
 func Map(fsys vfs.FS, path string) (*File, error) {
@@ -110,8 +169,9 @@ func Open(whole *sealed.Region) (*File, error) {
 	f, r, at := &File{File: file}, wire.NewReader(file.Summary), int64(len(Format.Magic))
 	for i := range f.Lists {
 		l := &f.Lists[i]
+		l.id = lists.Add(1)
 		l.region, l.Len = file.Region, int64(r.UintMax(uint64(file.Size())*rows.RunLen))
-		l.runs = (l.Len + rows.RunLen - 1) / rows.RunLen
+		l.format, l.runs = file.Version, (l.Len+rows.RunLen-1)/rows.RunLen
 		l.runsAt, l.directoryAt = at, at+int64(r.UintMax(uint64(file.Size())))
 		at = l.directoryAt + l.runs*entrySize
 	}
@@ -121,6 +181,9 @@ func Open(whole *sealed.Region) (*File, error) {
 	}
 	return f, nil
 }
+
+// HasHDT reports whether the index was written with an HDT file.
+func (f *File) HasHDT() bool { return f.hdtSize > 0 }
 
 // Guard makes hdt check its blocks against the checksums in f.
 func (f *File) Guard(hdt *sealed.Region) error {

@@ -13,6 +13,9 @@ import (
 type List struct {
 	Len                 int64
 	runs                int64
+	format              uint32
+	id                  uint64 // no other list of the process has it
+	borrowed            Borrowed
 	region              *sealed.Region
 	runsAt, directoryAt int64
 }
@@ -36,15 +39,35 @@ func (l *List) load(n int64, run *rows.Run) error {
 	if n == 0 {
 		start = 0
 	}
-	b, err := l.region.Bytes(l.runsAt+start, end-start)
+	ok := true
+	if l.runsAt == l.directoryAt && l.borrowed != nil {
+		_, err = l.borrowed(run, n, uint64(start))
+	} else {
+		ok, err = l.parse(run, start, end)
+	}
 	if err != nil {
+		run.Len = 0
 		return err
 	}
-	if _, ok := run.Parse(b); !ok || int64(run.Len) != min(rows.RunLen, l.Len-n*rows.RunLen) {
+	if !ok || int64(run.Len) != min(rows.RunLen, l.Len-n*rows.RunLen) {
 		run.Len = 0
-		return l.region.Corrupt(l.runsAt+start, "malformed run of triples")
+		return l.region.Corrupt(l.directoryAt+n*entrySize, "malformed run of triples")
 	}
 	return nil
+}
+
+func (l *List) parse(run *rows.Run, start, end int64) (ok bool, err error) {
+	if l.format > 1 {
+		end += rows.Padding // whatever follows will do
+	}
+	b, err := l.region.Bytes(l.runsAt+start, end-start)
+	if l.format > 1 {
+		_, ok = run.Parse(b)
+	} else {
+		var marks rows.Column
+		_, ok = run.Parse1(b, &marks)
+	}
+	return ok, err
 }
 
 // Verify checks that the keys ascend and that the directory describes the runs.
@@ -60,7 +83,7 @@ func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Diges
 		ok := listed == run.Key(run.Len-1)
 		for i := range run.Len {
 			key := run.Key(i)
-			ok, last = ok && last.Less(key) && run.Mark(i) == rows.Plus, key
+			ok, last = ok && last.Less(key), key
 			triples.Add(order.Restore(key), 0)
 		}
 		if !ok {
@@ -73,31 +96,57 @@ func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Diges
 // Cursor reads a list. As a rows.Stream it marks every row rows.Plus. It keeps
 // the run that it stands in, so nearby keys are found fast.
 type Cursor struct {
-	list        *List
-	run         rows.Run
-	number      int64 // of run, if run.Len > 0
-	first, last rows.Key
-	at, end     int64
-	batch       [rows.RunLen]rows.Row
+	list         *List
+	run          *rows.Run // nil, own, or from the cache
+	number       int64     // of run
+	before, last rows.Key  // the last keys of the run before, and of this one
+	at, end      int64
+	cache        rows.Cache[rows.Run]
+	own          rows.Run
+	batch        [rows.RunLen]rows.Row
 }
 
 // Reset points c at a list, with an empty range.
 func (c *Cursor) Reset(list *List) {
 	if c.list != list {
-		c.list, c.run.Len = list, 0
+		c.list, c.run = list, nil
 	}
 	c.at, c.end = 0, 0
 }
 
 func (c *Cursor) enter(n int64) error {
-	if c.run.Len > 0 && c.number == n {
+	if c.run != nil && c.number == n {
 		return nil
 	}
-	c.run.Len = 0
-	if err := c.list.load(n, &c.run); err != nil {
+	c.run = nil
+	var err error
+	if c.before = (rows.Key{}); n > 0 {
+		c.before, err = c.list.LastKey(n - 1)
+	}
+	if err == nil {
+		c.last, err = c.list.LastKey(n)
+	}
+	if c.number = n; err != nil {
 		return err
 	}
-	c.number, c.first, c.last = n, c.run.Key(0), c.run.Key(c.run.Len-1)
+	id, wanted := rows.RunID{List: c.list.id, Number: n}, false
+	// A run of format 1 is read as fast as it is.
+	if c.list.format > 1 {
+		if c.run, wanted = c.cache.Get(id); c.run != nil {
+			return nil
+		}
+	}
+	run := &c.own
+	if wanted {
+		run = new(rows.Run)
+	}
+	if err := c.list.load(n, run); err != nil {
+		return err
+	}
+	if c.run = run; wanted {
+		run.Detach()
+		c.cache.Put(id, run)
+	}
 	return nil
 }
 
@@ -105,10 +154,10 @@ func (c *Cursor) enter(n int64) error {
 func (c *Cursor) Rank(key rows.Key) (position, run int64, err error) {
 	low, high := int64(0), c.list.runs
 	switch {
-	case c.run.Len == 0:
+	case c.run == nil:
 	case c.last.Less(key):
 		low = c.number + 1
-	case key.Less(c.first):
+	case !c.before.Less(key) && c.number > 0:
 		high = c.number
 	default:
 		low, high = c.number, c.number

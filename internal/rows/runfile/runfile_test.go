@@ -21,7 +21,7 @@ const companion = "the bytes of an HDT file"
 // written returns the index whose every order has these keys.
 func written(t *testing.T, keys []rows.Key) []byte {
 	var out bytes.Buffer
-	must.Get(Write(t.Context(), &out, spill.New(simfs.New(), ".", 0), sealed.FromBytes("hdt", []byte(companion)), func(_ rows.Order, use func(rows.Stream) error) error {
+	must.Get(Write(t.Context(), &out, spill.New(simfs.New(), ".", 0), Options{Format: 2, HDT: sealed.FromBytes("hdt", []byte(companion))}, func(_ rows.Order, use func(rows.Stream) error) error {
 		var list rows.Slice
 		for _, k := range keys {
 			list = append(list, rows.Row{Key: k})

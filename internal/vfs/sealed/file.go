@@ -116,6 +116,7 @@ type File struct {
 	*Region
 	Summary  []byte
 	Identity uint64
+	Version  uint32
 	Whole    *Region // all of the file, unchecked
 	sumsHash uint64
 }
@@ -141,8 +142,8 @@ func (f *File) readTrailer(format Format) error {
 	if f.Identity = binary.LittleEndian.Uint64(trailer[32:]); err != nil || f.Identity != xxhash.Sum64(end) {
 		return whole.Corrupt(at, "wrong checksum for the trailer")
 	}
-	if version := binary.LittleEndian.Uint32(trailer[20:]); version > format.Version {
-		return errs.NewerFormat(whole.name, uint64(version), uint64(format.Version))
+	if f.Version = binary.LittleEndian.Uint32(trailer[20:]); f.Version > format.Version {
+		return errs.NewerFormat(whole.name, uint64(f.Version), uint64(format.Version))
 	}
 	size := int64(min(binary.LittleEndian.Uint64(trailer), uint64(at)))
 	if size+SumsSize(size)+length != at {
