@@ -1,11 +1,13 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
@@ -22,7 +24,7 @@ import (
 
 // Freeze writes the history as v sees it, with its log and tags, as one compressed,
 // read-only file, which Open reads. It replaces a frozen file once the new one is
-// complete, and refuses to replace anything else. The work is done in memory.
+// complete, and refuses to replace anything else. It works within opts.Memory.
 //
 // Backup of a frozen file's view, or Ingest of the file into a new archive, gives
 // an archive that can be committed to again.
@@ -36,6 +38,7 @@ func (v *View) Freeze(ctx context.Context, path string, opts rdfcsa.Options) err
 		if (len(start) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist)) && !reserved.IsFrozen(fsys, path) {
 			return fmt.Errorf("%s: %w, and is not a frozen history", path, fs.ErrExist)
 		}
+		opts.TempDir = cmp.Or(opts.TempDir, filepath.Dir(path))
 	}
 	return v.hold(func() error {
 		if err := v.history.Complete(); err != nil {

@@ -107,7 +107,7 @@ func (q Query[T]) Count(ctx context.Context) (total int64, err error) {
 
 // Bound returns a number that Count does not exceed, in logarithmic time for
 // each chain. For At and AtIDs it is the count, unless a variable is named twice
-// or the view is of a frozen file.
+// or the view is of a frozen file of format 1.
 func (q Query[T]) Bound() (n int64, err error) {
 	err = q.request.view.with(func(s *session) (err error) {
 		n, _, err = s.bound(&q.request)

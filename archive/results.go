@@ -82,13 +82,14 @@ func (v *View) ParseTerm(text string) (rdf.Term, error) {
 
 // At selects the triples of a version that match a pattern: a VM query. Counts
 // and offsets take logarithmic time, unless the pattern names a variable twice
-// or the view is of a frozen file.
+// or the view is of a frozen file of format 1.
 func (v *View) At(version int, pattern rdf.Pattern) Query[rdf.Triple] {
 	return Query[rdf.Triple]{request{view: v, kind: history.At, from: version, to: version, terms: pattern}, decodeTriples}
 }
 
 // Diff selects the changes that turn one version into another, earlier or
 // later: a DM query. In a folder it costs what the changes between the two cost.
+// In a frozen file of format 2, counts and offsets between neighbours take logarithmic time.
 func (v *View) Diff(from, to int, pattern rdf.Pattern) Query[rdf.Change] {
 	return Query[rdf.Change]{request{view: v, kind: history.Diff, from: from, to: to, terms: pattern}, decodeChanges}
 }

@@ -41,7 +41,7 @@ func TestSchemaOrg(t *testing.T) {
 		checkView(t, v, h, 5)
 		if strategy == nil {
 			file, size := freeze(t, v, rdfcsa.Options{})
-			if checkView(t, view(t, open(t, file, archive.Options{})), h, 2); size > 880_000 {
+			if checkView(t, view(t, open(t, file, archive.Options{})), h, 2); size > 420_000 {
 				t.Errorf("the frozen file has %d bytes", size)
 			}
 		}

@@ -1,9 +1,12 @@
 package bench
 
 import (
+	"bytes"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +15,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/histgen"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
 // queryTimes returns, for each kind of query, the mean microseconds in a view
@@ -66,6 +70,73 @@ func BenchmarkLayouts(b *testing.B) {
 			}
 		}
 	})
+}
+
+// BenchmarkFrozenCounts times counts, and the result at the middle offset, in ranges
+// of a frozen file from the whole of it down to a thousand triples. Each is the mean
+// microseconds over the versions, in a file that has just been opened and then warm.
+func BenchmarkFrozenCounts(b *testing.B) {
+	path := filepath.Join(scratch(b), "f")
+	must.OK(b, openView(b, generated(b, histgen.Million).ingest(b, archive.Options{})).Freeze(b.Context(), path, rdfcsa.Options{}))
+	all, sizes := openView(b, path), map[archive.ID]int64{}
+	for t, err := range all.HistoryIDs(archive.IDTriple{}).All(b.Context()) {
+		must.OK(b, err)
+		sizes[0]++ // as a predicate, it matches any
+		sizes[t.Predicate]++
+	}
+	predicates := slices.SortedStableFunc(slices.Values(slices.Sorted(maps.Keys(sizes))), func(x, y archive.ID) int { return int(sizes[y] - sizes[x]) })
+	for b.Loop() {
+		below := sizes[0] + 1
+		for _, predicate := range predicates {
+			if size, p := sizes[predicate], (archive.IDTriple{Predicate: predicate}); size < below && size >= 1000 {
+				below = size / 3
+				b.Logf("%7d triples: VM %s; DM of neighbours %s; V %s", size,
+					pagingTimes(b, path, func(v *archive.View, at int) archive.Query[archive.IDTriple] { return v.AtIDs(at, p) }),
+					pagingTimes(b, path, func(v *archive.View, at int) archive.Query[archive.IDChange] { return v.DiffIDs(at-1, at, p) }),
+					pagingTimes(b, path, func(v *archive.View, _ int) archive.Query[archive.IDVersions] { return v.HistoryIDs(p) }))
+			}
+		}
+	}
+}
+
+func pagingTimes[T any](b *testing.B, path string, query func(v *archive.View, at int) archive.Query[T]) string {
+	const rounds = 20
+	var counting, paging [2]float64 // first and warm
+	versions := openView(b, path).Len()
+	for at := 1; at < versions; at++ {
+		var count int64
+		measure := func(sum *[2]float64, ask func(archive.Query[T])) {
+			q := query(openView(b, path), at)
+			sum[0] += micros(timed(func() { ask(q) })) / float64(versions-1)
+			for range rounds {
+				sum[1] += micros(timed(func() { ask(q) })) / float64(rounds*(versions-1))
+			}
+		}
+		measure(&counting, func(q archive.Query[T]) { count = must.Get(q.Count(b.Context()))(b) })
+		measure(&paging, func(q archive.Query[T]) {
+			must.Equal(b, drain(b, q.Offset(count/2).Limit(1).All(b.Context())), int(min(count, 1)))
+		})
+	}
+	return fmt.Sprintf("count %.0f, %.1f, offset %.0f, %.1f", counting[0], counting[1], paging[0], paging[1])
+}
+
+// BenchmarkFreezeMemory freezes the million shape within ever smaller budgets, which
+// must all give one file. The peak is that of the whole process, less mapped files.
+func BenchmarkFreezeMemory(b *testing.B) {
+	path := generated(b, histgen.Million).ingest(b, archive.Options{})
+	for program := ostrichgo(b); b.Loop(); {
+		var first []byte
+		for _, memory := range []string{"1GiB", "128MiB", "32MiB", "8MiB"} {
+			dir := scratch(b)
+			o := run(b, dir, program, "freeze", path, "f", "--memory", memory)
+			if file := must.Get(os.ReadFile(filepath.Join(dir, "f")))(b); first == nil {
+				first = file
+			} else if !bytes.Equal(file, first) {
+				b.Errorf("--memory %s gives another file", memory)
+			}
+			b.Logf("--memory %s: peak %d MiB, %.2f s", memory, o.peak>>20, o.took.Seconds())
+		}
+	}
 }
 
 // BenchmarkFreeze freezes a history of over 10M distinct triples.

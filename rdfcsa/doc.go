@@ -11,6 +11,11 @@
 // finds the range of any pattern. The position of a triple in the first section
 // is its number, by which an [Encoding] tells its versions.
 //
-// A query decodes its whole range and keeps what is in the versions asked for, so
-// counts and offsets cost what the range does.
+// A query decodes its range and keeps what is in the versions asked for. Each section
+// also has a tally of the changes in each stretch of its positions, from which counts
+// and offsets are found without that. The terms are front-coded, and packed with a
+// table of symbols.
+//
+// Writing is a few external sorts, so it keeps to [Options.Memory]. Files of format 1,
+// which have neither tallies nor symbols, are read but not written.
 package rdfcsa

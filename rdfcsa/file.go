@@ -2,6 +2,7 @@ package rdfcsa
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"sync/atomic"
 
@@ -14,9 +15,14 @@ import (
 )
 
 // A frozen file is a sealed file. Its summary starts with the numbers of distinct
-// triples and of terms, and the snapshot strategy after its length. The parts are
-// the log, the tags, the dictionary, the membership and the three sections.
-// The history.Flags end the summary. A file without any is of format 1.
+// triples and of terms, the snapshot strategy after its length, and the history.Flags.
+// The parts are the log, the tags, the dictionary, the membership and the three sections.
+//
+// Optional parts may follow, though none is defined yet. For each the summary has a
+// kind, a size, and notes after their length. A reader passes over an even kind that
+// it does not know, and refuses an odd one, or an unknown flag, as newer.
+//
+// Format 1 has no flags and no optional parts.
 var format = sealed.Format{Magic: reserved.FrozenMagic, Version: 2}
 
 const maxTriples = math.MaxInt32
@@ -29,9 +35,10 @@ type file struct {
 	strategy           string
 	flags              history.Flags
 
-	log, tags, dictionary records
-	membership            membership
-	sections              [rows.Orders]section
+	log, tags  records
+	dictionary dictionary
+	membership membership
+	sections   [rows.Orders]section
 
 	cache []atomic.Pointer[block]
 }
@@ -47,26 +54,44 @@ func Open(path string, opts Options) (_ history.History, err error) {
 	if f.sealed, err = sealed.Open(whole, format); err != nil {
 		return nil, err
 	}
-	if !f.readSummary() {
-		return nil, errors.Join(f.sealed.Corrupt(f.sealed.Size(), "the summary is malformed"), f.Close())
+	if err := errs.Catching(f.readSummary); err != nil {
+		return nil, errors.Join(err, f.Close())
 	}
 	f.cache = make([]atomic.Pointer[block], min(rows.Orders*(f.triples/blockLen+1), cachedBlocks))
 	return f, nil
 }
 
-func (f *file) readSummary() bool {
+func (f *file) readSummary() error {
 	l := layout{Reader: wire.NewReader(f.sealed.Summary), at: int64(len(format.Magic)), size: f.sealed.Size()}
+	d, format2 := &f.dictionary, f.sealed.Version > 1
 	f.triples, f.termCount, f.strategy = int64(l.UintMax(maxTriples)), int64(l.UintMax(rows.MaxID)), string(l.Bytes())
-	f.log, f.tags, f.dictionary = l.records(), l.records(), l.records()
-	l.Require(f.log.count() <= min(history.MaxVersions, f.log.size) && f.termCount <= f.dictionary.size &&
-		f.dictionary.count() == (f.termCount+bucketLen-1)/bucketLen)
+	if format2 {
+		f.flags = history.Flags(l.Uint())
+	}
+	if f.log, f.tags, d.records = l.records(), l.records(), l.records(); format2 {
+		d.tableSize = int64(l.UintMax(uint64(l.size)))
+		d.tableAt = l.take(d.tableSize)
+	}
+	l.Require(f.log.count() <= min(history.MaxVersions, f.log.size) && d.count() <= d.size && d.count() == (f.termCount+bucketLen-1)/bucketLen)
 	f.versions = int(f.log.count())
 	f.membership.read(&l, f.triples)
 	for i := range f.sections {
-		f.sections[i] = l.section(f.triples)
+		f.sections[i] = l.section(f.triples, format2)
 	}
-	f.flags.Read(&l.Reader)
-	return l.Done() && l.at == l.size
+	known := f.flags.Known()
+	for format2 && len(l.Rest()) > 0 {
+		known = l.Uint()%2 == 0 && known
+		l.take(int64(l.UintMax(uint64(l.size))))
+		l.Bytes()
+	}
+	r := reader{body: f.sealed.Region}
+	if r.require(l.Done() && l.at == l.size, l.size, "the summary is malformed") && !known {
+		return fmt.Errorf("%s is %w: it has a part or an option that this release lacks; upgrade ostrichgo", f.sealed.Name(), errs.ErrNewerFormat)
+	}
+	if format2 {
+		d.readTable(&r)
+	}
+	return r.err
 }
 
 // Len implements history.History.

@@ -1,21 +1,27 @@
 package rdfcsa
 
 import (
+	"cmp"
+	"context"
 	"encoding/binary"
 	"math/bits"
 	"sort"
 
 	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
 // section is a third of the suffix array. Its parts are D, an array that gives
-// the ID of the term of each one in D, and Ψ as a sequence of positions in the
-// next section. D is in lines of 8 words: the number of ones before the line,
-// and then 448 bits.
+// the ID of the term of each one in D, Ψ as a sequence of positions in the next
+// section, and a tally. D is in lines of 8 words: the number of ones before the
+// line, and then 448 bits. The array has each ID less its index and less the
+// first ID, which comes before it in the summary. Format 1 has the IDs whole.
 type section struct {
-	starts int64 // where D is
-	terms  array
-	psi    sequence
+	starts     int64 // where D is
+	terms      array
+	base, step int64 // what to add to the array, and how much more for each index
+	psi        sequence
+	tally      tally
 }
 
 const (
@@ -25,47 +31,56 @@ const (
 
 func bitmapSize(triples int64) int64 { return (triples + lineBits - 1) / lineBits * lineBytes }
 
-func (l *layout) section(triples int64) section {
-	s := section{l.take(bitmapSize(triples)), l.array(), l.sequence()}
-	l.Require(s.psi.count == triples)
+func (l *layout) section(triples int64, format2 bool) (s section) {
+	if s.starts = l.take(bitmapSize(triples)); format2 {
+		s.base, s.step = int64(l.UintMax(rows.MaxID)), 1
+	}
+	s.terms, s.psi = l.array(), l.sequence()
+	if l.Require(s.psi.count == triples); format2 {
+		s.tally = l.tally(triples)
+	}
 	return s
 }
 
-// putStarts writes D and the terms of some sorted rows.
-func (o *output) putStarts(sorted []rows.Row) {
-	bitmap := make([]byte, bitmapSize(int64(len(sorted))))
-	var terms []uint32
-	for i, r := range sorted {
-		line, bit := bitmap[i/lineBits*lineBytes:], i%lineBits
-		if bit == 0 {
-			binary.LittleEndian.PutUint64(line, uint64(len(terms)))
-		}
-		if i == 0 || r.A != sorted[i-1].A {
-			line[8+bit/8] |= 1 << (bit % 8)
-			terms = append(terms, r.A)
-		}
-	}
-	o.parts = append(o.parts, bitmap)
-	putArray(o, terms)
+type sectionWriter struct {
+	starts *spill.Buffer
+	terms  *numberWriter
+	psi    *sequenceWriter
+	tally  *tallyWriter
+
+	count      int64
+	base, last uint32
+	line       [lineBytes]byte
 }
 
-// putIndex writes the three sections of distinct triples in SPO order, which it reorders.
-func (o *output) putIndex(triples []rows.Row, scratch *[]rows.Row, sampling int) {
-	psi := make([]uint32, len(triples))
-	for i := range triples {
-		triples[i].Mark = uint32(i)
+func newSection(space *spill.Space, triples int64, versions, sampling int) *sectionWriter {
+	return &sectionWriter{
+		starts: space.Buffer(), terms: newNumbers(space),
+		psi: newSequence(space, sampling, triples), tally: newTally(space, triples, versions, sampling),
 	}
-	for range rows.Orders {
-		o.putStarts(triples)
-		for i := range triples {
-			triples[i].Key = rows.POS.Arrange(triples[i].Key)
-		}
-		rows.Sort(triples, scratch)
-		for i := range triples {
-			psi[triples[i].Mark], triples[i].Mark = uint32(i), uint32(i)
-		}
-		o.putSequence(psi, sampling)
+}
+
+// add takes the flips of the next triple. Its Ψ is added apart.
+func (w *sectionWriter) add(ctx context.Context, flips []rows.Row) error {
+	if first, bit := flips[0].A, w.count%lineBits; first != w.last {
+		w.line[8+bit/8] |= 1 << (bit % 8)
+		w.base, w.last = cmp.Or(w.base, first), first
+		w.terms.add(uint64(first-w.base) - w.terms.count)
 	}
+	if w.count++; w.count%lineBits == 0 || w.count == w.tally.triples {
+		w.starts.Put(w.line[:])
+		clear(w.line[:])
+		binary.LittleEndian.PutUint64(w.line[:], w.terms.count)
+	}
+	return w.tally.add(ctx, w.count-1, flips)
+}
+
+func (o *output) putSection(w *sectionWriter) {
+	o.parts = append(o.parts, w.starts)
+	o.note(uint64(w.base))
+	o.putArray(w.terms)
+	o.putSequence(w.psi)
+	o.putTally(w.tally)
 }
 
 // indexReader walks the suffix array.
@@ -88,7 +103,7 @@ func (r *indexReader) first(order rows.Order, position int64) uint32 {
 		rank += int64(bits.OnesCount64(binary.LittleEndian.Uint64(line)))
 	}
 	rank += int64(bits.OnesCount64(binary.LittleEndian.Uint64(line) << (63 - bit)))
-	id := r.get(&s.terms, rank-1)
+	id := r.get(&s.terms, rank-1) + s.base + s.step*(rank-1)
 	r.require(id > 0 && id <= r.termCount, s.terms.at, "this array names a term that the dictionary lacks")
 	return uint32(id)
 }
@@ -125,21 +140,27 @@ func (r *indexReader) triple(order rows.Order, position int64) rows.Key {
 	return rows.Key{A: r.first(order, position), B: r.first(next(order), second), C: r.first(next(next(order)), third)}
 }
 
-// search returns the first position, from one on, whose key is not below key.
-func (r *indexReader) search(order rows.Order, from int64, key rows.Key) int64 {
-	return from + int64(sort.Search(int(r.triples-from), func(i int) bool {
-		position := from + int64(i)
-		if a := r.first(order, position); a != key.A {
-			return a > key.A
-		}
-		if key.B == 0 || key.B > rows.MaxID {
-			return key.B == 0
-		}
-		return !r.triple(order, position).Less(key)
-	}))
+// reaches reports whether the key at a position is not below key.
+func (r *indexReader) reaches(order rows.Order, position int64, key rows.Key) bool {
+	if a := r.first(order, position); a != key.A {
+		return a > key.A
+	}
+	if key.B == 0 || key.B > rows.MaxID {
+		return key.B == 0
+	}
+	return !r.triple(order, position).Less(key)
+}
+
+// search returns the first position of [from, to) that reaches key, or to.
+func (r *indexReader) search(order rows.Order, from, to int64, key rows.Key) int64 {
+	return from + int64(sort.Search(int(to-from), func(i int) bool { return r.reaches(order, from+int64(i), key) }))
 }
 
 func (r *indexReader) find(keys rows.Range) (from, to int64) {
-	from = r.search(keys.Order, 0, keys.From)
-	return from, r.search(keys.Order, from, keys.To)
+	const short = 63 // as most ranges are
+	from, to = r.search(keys.Order, 0, r.triples, keys.From), r.triples
+	if from+short < to && r.reaches(keys.Order, from+short, keys.To) {
+		to = from + short
+	}
+	return from, r.search(keys.Order, from, to, keys.To)
 }

@@ -15,7 +15,8 @@ import (
 // its length, and the version.
 
 func (o *output) putLog(h history.History) error {
-	var log, tags recordWriter
+	var record []byte
+	log, tags := newRecords(o.space), newRecords(o.space)
 	tagged := map[string]int{}
 	for version := range h.Len() {
 		e, err := h.Entry(version)
@@ -23,18 +24,17 @@ func (o *output) putLog(h history.History) error {
 		if err := errors.Join(err, failed); err != nil {
 			return err
 		}
-		log.begin()
-		log.bytes = e.Append(log.bytes)
+		record = e.Append(record[:0])
 		for _, name := range names {
-			log.bytes, tagged[name] = wire.AppendBytes(log.bytes, name), version
+			record, tagged[name] = wire.AppendBytes(record, name), version
 		}
+		log.add(record)
 	}
 	for _, name := range slices.Sorted(maps.Keys(tagged)) {
-		tags.begin()
-		tags.bytes = wire.AppendUints(wire.AppendBytes(tags.bytes, name), uint64(tagged[name]))
+		tags.add(wire.AppendUints(wire.AppendBytes(record[:0], name), uint64(tagged[name])))
 	}
-	o.putRecords(&log)
-	o.putRecords(&tags)
+	o.putRecords(log)
+	o.putRecords(tags)
 	return nil
 }
 

@@ -25,10 +25,17 @@ const (
 // Options tunes a frozen file. The zero value is a good choice.
 type Options struct {
 	// Sampling is how often Ψ is stored whole rather than as a difference. It is
-	// a power of two. A larger one makes a smaller file and slower queries.
+	// a power of two, and the tallies count by 128 times as many triples. A larger
+	// one makes a smaller file and slower queries.
 	Sampling int
 	// Encoding is by default the one that comes out smaller.
 	Encoding Encoding
+	// Memory is about how many bytes freezing works in; the default is 1 GiB. What
+	// does not fit is sorted on disk. The file is the same whatever the budget.
+	Memory int64
+	// TempDir is where that is done. By default View.Freeze uses the folder of the
+	// file, and the system's temporary folder for a pipe or a device.
+	TempDir string
 	// FS is where this module's tests inject faults. Leave it nil.
 	FS vfs.FS
 }

@@ -1,9 +1,6 @@
 package rdfcsa
 
 import (
-	"encoding/binary"
-	"math/bits"
-
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
@@ -15,76 +12,6 @@ import (
 //	         then 8 zero bytes. The summary has their count and their width.
 //	records  strings of bytes end to end, then an array of where each starts and
 //	         the last ends. The summary has the number of bytes, then the array.
-const (
-	padding  = 8
-	maxWidth = 56
-)
-
-// bitWriter appends bits, the lowest first.
-type bitWriter struct {
-	bytes []byte
-	size  uint64
-}
-
-func (w *bitWriter) put(value uint64, width int) {
-	at := int(w.size / 8)
-	for len(w.bytes) < at+8 {
-		w.bytes = append(w.bytes, 0)
-	}
-	binary.LittleEndian.PutUint64(w.bytes[at:], uint64(w.bytes[at])|value<<(w.size%8))
-	w.size += uint64(width)
-}
-
-func (w *bitWriter) padded() []byte {
-	return append(w.bytes[:(w.size+7)/8], make([]byte, padding)...)
-}
-
-// output gathers parts.
-type output struct {
-	parts   [][]byte
-	summary []byte
-}
-
-func (o *output) note(numbers ...uint64) { o.summary = wire.AppendUints(o.summary, numbers...) }
-
-func (o *output) add(other *output) {
-	o.parts, o.summary = append(o.parts, other.parts...), append(o.summary, other.summary...)
-}
-
-func (o *output) size() (n int) {
-	for _, part := range o.parts {
-		n += len(part)
-	}
-	return n
-}
-
-func putArray[N uint32 | uint64](o *output, values []N) {
-	var all N
-	for _, v := range values {
-		all |= v
-	}
-	var w bitWriter
-	width := bits.Len64(uint64(all | 1))
-	for _, v := range values {
-		w.put(uint64(v), width)
-	}
-	o.parts = append(o.parts, w.padded())
-	o.note(uint64(len(values)), uint64(width))
-}
-
-// recordWriter gathers records: call begin, then append to bytes.
-type recordWriter struct {
-	bytes  []byte
-	starts []uint64
-}
-
-func (w *recordWriter) begin() { w.starts = append(w.starts, uint64(len(w.bytes))) }
-
-func (o *output) putRecords(w *recordWriter) {
-	o.parts = append(o.parts, w.bytes)
-	o.note(uint64(len(w.bytes)))
-	putArray(o, append(w.starts, uint64(len(w.bytes))))
-}
 
 // layout reads a summary, and keeps count of where the parts are.
 type layout struct {
@@ -152,16 +79,6 @@ func (r *reader) bytes(at, n int64) []byte {
 	return b
 }
 
-// bitsAt returns at least maxWidth bits of b, or zeros beyond its end.
-func bitsAt(b []byte, bit uint64) uint64 {
-	if at := bit / 8; at+8 <= uint64(len(b)) {
-		return binary.LittleEndian.Uint64(b[at:]) >> (bit % 8)
-	}
-	return 0
-}
-
-func low(word uint64, width int) uint64 { return word & (1<<width - 1) }
-
 func (r *reader) get(a *array, i int64) int64 {
 	if !r.require(uint64(i) < uint64(a.count), a.at, "a number points past the end of this array") {
 		return 0
@@ -187,4 +104,10 @@ func (r *reader) locate(list *records, i int64) (at, size int64) {
 
 func (r *reader) record(list *records, i int64) []byte {
 	return r.bytes(r.locate(list, i))
+}
+
+// bits returns a reader of a record. The array after the records stands in for padding.
+func (r *reader) bits(list *records, i int64) bitReader {
+	at, size := r.locate(list, i)
+	return bitReader{bytes: r.bytes(at, size+padding)}
 }

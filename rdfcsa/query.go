@@ -1,6 +1,8 @@
 package rdfcsa
 
 import (
+	"math"
+
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
@@ -24,9 +26,11 @@ type session struct {
 	indexReader
 	terms termCursor
 	lists sequenceCursor
+	nodes [][2]nodeTotals // by level, at the two versions of a query
 
 	query    history.Query
 	from, to int64 // the positions that are left
+	leaping  bool  // over the stretches without results, once results are rare
 	partial  block
 	batch    []rows.Row
 }
@@ -39,12 +43,20 @@ func (s *session) failure() (err error) {
 
 // Open implements history.Session.
 func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error) {
+	// Reading a tally costs as much as a few stretches that are in the cache.
+	const worthLeaping = 16
 	s.query = q
-	if s.from, s.to = s.find(q.Keys); q.Kind == history.Across {
+	switch s.from, s.to = s.find(q.Keys); {
+	case q.Kind == history.Across:
 		s.from, offset = s.from+min(offset, s.to-s.from), 0
-	} else if q.Kind == history.Diff && q.From == q.To {
+	case q.Kind == history.Diff && q.From == q.To:
 		s.from = s.to
+	case offset > 0 && s.tallied():
+		s.from, _ = s.pass(s.from, s.to, offset)
+		offset = 0
 	}
+	t := s.tally()
+	s.leaping = q.Kind != history.Across && len(t.levels) > 0 && s.to-s.from > worthLeaping<<t.stretchShift
 	return s, offset, s.failure()
 }
 
@@ -54,13 +66,25 @@ func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
 		e, err := s.Entry(q.To)
 		return e.Triples, true, err
 	}
+	s.query = q
 	from, to := s.find(q.Keys)
+	if s.tallied() {
+		_, n = s.pass(from, to, math.MaxInt64)
+		return n, true, s.failure()
+	}
 	return to - from, q.Kind == history.Across || from == to, s.failure()
 }
 
 // Next implements rows.Stream.
 func (s *session) Next() ([]rows.Row, error) {
-	for s.batch = s.batch[:0]; len(s.batch) < blockLen/2 && s.from < s.to; {
+	s.batch = s.batch[:0]
+	for began := s.from; len(s.batch) < blockLen/2 && s.from < s.to; {
+		if s.leaping && s.from-began >= 1<<s.tally().stretchShift {
+			s.from, _ = s.pass(s.from, s.to, 0)
+			if began = s.from; s.err != nil || s.from == s.to {
+				return s.batch, s.failure()
+			}
+		}
 		end := min(s.to, s.from-s.from%blockLen+blockLen)
 		b, first := s.block(s.query.Keys.Order, s.from, end)
 		if s.err != nil {

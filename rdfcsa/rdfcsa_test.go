@@ -15,15 +15,19 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
+	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
-// source returns a view of a random history, whose version 2 has a tag.
+// source returns a view of a random history, whose version 1 has all the triples, and 2 a tag.
 func source(t *testing.T, size, versions int) (*archive.View, model.History) {
 	a := must.Get(archive.Open("a", archive.Options{FS: simfs.New(), Create: true}))(t)
 	h := make(model.History, 0, versions)
 	for g := model.NewGenerator(3, size); len(h) < versions; {
 		s := g.Next(h)
+		if len(h) == 1 {
+			s.Input, s.Result = archive.Dump(rdf.Triples(g.Stock...)), model.NewSet(g.Stock)
+		}
 		must.Get(a.Commit(t.Context(), s.Input, archive.CommitOptions{Message: fmt.Sprint("number ", len(h))}))(t)
 		h = append(h, s.Result)
 	}
@@ -39,6 +43,13 @@ func frozen(t *testing.T, v *archive.View, opts rdfcsa.Options) *simfs.FS {
 	disk := simfs.New()
 	disk.SetContent("frozen", must.Get(os.ReadFile(path))(t))
 	return disk
+}
+
+func view(t *testing.T, disk *simfs.FS) *archive.View {
+	a := must.Get(archive.Open("frozen", archive.Options{FS: disk}))(t)
+	v := must.Get(a.View())(t)
+	t.Cleanup(func() { must.OK(t, errors.Join(v.Close(), a.Close())) })
+	return v
 }
 
 func TestEveryEncodingAndSamplingKeepsTheHistory(t *testing.T) {
@@ -57,9 +68,8 @@ func TestEveryEncodingAndSamplingKeepsTheHistory(t *testing.T) {
 		if !bytes.Equal(again.Bytes(), disk.Content("frozen")) {
 			t.Errorf("with %+v, freezing the frozen history gives another file", opts)
 		}
-		a := must.Get(archive.Open("frozen", archive.Options{FS: disk}))(t)
-		got := must.Get(a.View())(t)
-		must.OK(t, errors.Join(h.CheckPatterns(t.Context(), got, rand.New(rand.NewPCG(1, 1)), 2), h.CheckAll(t.Context(), got), got.Close(), a.Close()))
+		got := view(t, disk)
+		must.OK(t, errors.Join(h.CheckPatterns(t.Context(), got, rand.New(rand.NewPCG(1, 1)), 2), h.CheckAll(t.Context(), got)))
 	}
 }
 

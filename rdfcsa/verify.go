@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/maphash"
+	"slices"
 
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
@@ -47,20 +49,72 @@ func (s *session) verifyTerms(ctx context.Context) []rdf.Kind {
 func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []rdf.Kind, changes [][2]int64) {
 	var last rows.Key
 	var flips []uint32
+	t := &s.sections[order].tally
+	digests := make([]uint64, len(t.levels))
 	for position := int64(0); position < s.triples && cmp.Or(s.err, ctx.Err()) == nil; position++ {
 		key := s.triple(order, position)
-		ok := s.require(last.Less(key), s.sections[order].starts, "the section that starts here is out of order")
-		if last = key; !ok || order != rows.SPO {
+		s.require(last.Less(key), s.sections[order].starts, "the section that starts here is out of order")
+		last = key
+		triple := position
+		for section := order; section != rows.SPO; section = next(section) {
+			triple = s.follow(section, triple)
+		}
+		flips = s.appendFlips(flips[:0], triple)
+		for level := range digests {
+			for i, flip := range flips {
+				digests[level] += stepHash(2*(position>>t.shift(level))+int64(i%2), uint64(flip))
+			}
+		}
+		if order != rows.SPO || s.err != nil {
 			continue
 		}
 		back := s.follow(rows.OSP, s.follow(rows.POS, s.follow(rows.SPO, position)))
 		s.require(back == position && (kinds[key.A] == rdf.KindIRI || kinds[key.A] == rdf.KindBlank) && kinds[key.B] == rdf.KindIRI,
 			s.sections[order].psi.blocks.at, "the index does not spell valid triples")
-		flips = s.appendFlips(flips[:0], position)
-		for i := 0; i < len(flips) && s.err == nil; i++ {
-			changes[flips[i]][i%2]++
+		for i, flip := range flips {
+			changes[flip][i%2]++
 		}
 	}
+	for level, want := range digests {
+		if got := s.verifyLevel(ctx, t, level); ctx.Err() == nil {
+			s.require(got == want, t.levels[level].frames.at, "the tally that starts here does not agree with the versions of the triples")
+		}
+	}
+}
+
+var stepSeed = maphash.MakeSeed()
+
+// stepHash is what a flip adds to the digest of a level, in which the counter is numbered.
+func stepHash(counter int64, version uint64) uint64 {
+	return maphash.Comparable(stepSeed, [2]uint64{uint64(counter), version})
+}
+
+// verifyLevel checks that the frames of each node follow on from each other, and
+// returns the digest of their steps.
+func (s *session) verifyLevel(ctx context.Context, t *tally, level int) (digest uint64) {
+	l, versions := &t.levels[level], int64(s.versions)
+	var totals, before []int64
+	node, reached := int64(-1), int64(-1) // the key of the last frame or step
+	for number := int64(0); number < l.keys.count && cmp.Or(s.err, ctx.Err()) == nil; number++ {
+		key := s.get(&l.keys, number)
+		if key == (node+1)*versions && node+1 < t.children(level+1) {
+			node++
+			totals, before = make([]int64, t.counters(level, node)), make([]int64, t.counters(level, node))
+		}
+		if !s.require(reached < key && key < (node+1)*versions, l.keys.at, malformedTally) {
+			break
+		}
+		f := s.openFrame(l, number, key-node*versions, before)
+		ok := slices.Equal(before, totals)
+		for ok && f.step() {
+			totals[f.counter] += int64(f.amount)
+			digest += f.amount * stepHash(2*node<<t.fanShift+int64(f.counter), f.version)
+			ok = f.version < uint64(versions) && f.amount <= uint64(s.triples)
+		}
+		s.require(ok && f.within(), l.frames.at, malformedTally)
+		reached = node*versions + int64(f.version)
+	}
+	return digest
 }
 
 func (s *session) verifyLog(changes [][2]int64) error {

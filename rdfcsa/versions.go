@@ -1,20 +1,17 @@
 package rdfcsa
 
 import (
-	"slices"
 	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
-	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
 // The versions of a triple are told by its flips: those at which it appears,
 // disappears, appears again, and so on. Both encodings store flips only, so their
 // size follows the changes, and not the number of versions.
 //
-// Versions per triple, noted in the summary as 0, is records with each distinct
-// list of flips, as varint differences, and a sequence that gives each triple's.
+// Versions per triple, noted in the summary as 0, is records with lists of flips,
+// as varint differences, and a sequence that gives each triple's. Triples share lists.
 //
 // Triples per version, noted as 1, is a record for each tile of 4096 triples. Lay
 // end to end a bitmap for each version, of the tile's triples that flip in it. The
@@ -55,64 +52,6 @@ func (m *membership) read(l *layout, triples int64) {
 	} else if l.Require(m.records.count() == (triples+tileLen-1)/tileLen); l.OK() {
 		m.tiles = make([]atomic.Pointer[flipTable], m.records.count())
 	}
-}
-
-// The encoders take the triples in SPO order, marked with their place in a table.
-
-func encodeByTriple(triples []rows.Row, table *flipTable, sampling int) *output {
-	var lists recordWriter
-	var list []byte
-	known, numbers := map[string]uint32{}, make([]uint32, len(triples))
-	for i, t := range triples {
-		list = list[:0]
-		var last uint32
-		for _, flip := range table.of(int(t.Mark)) {
-			list, last = vsi.AppendUint(list, uint64(flip-last)), flip
-		}
-		number, ok := known[string(list)]
-		if !ok {
-			number = uint32(len(known))
-			known[string(list)] = number
-			lists.begin()
-			lists.bytes = append(lists.bytes, list...)
-		}
-		numbers[i] = number
-	}
-	o := new(output)
-	o.note(0)
-	o.putRecords(&lists)
-	o.putSequence(numbers, sampling)
-	return o
-}
-
-func encodeByVersion(triples []rows.Row, table *flipTable) *output {
-	var tiles recordWriter
-	var ones []uint64
-	for tile := range slices.Chunk(triples, tileLen) {
-		ones = ones[:0]
-		for i, t := range tile {
-			for _, flip := range table.of(int(t.Mark)) {
-				ones = append(ones, uint64(flip)*tileLen+uint64(i))
-			}
-		}
-		slices.Sort(ones)
-		tiles.begin()
-		var end uint64
-		for rest := ones; len(rest) > 0; {
-			n := 1
-			for n < min(len(rest), longestRun) && rest[n] == rest[0]+uint64(n) {
-				n++
-			}
-			if tiles.bytes = vsi.AppendUint(tiles.bytes, 2*(rest[0]-end)+uint64(min(n-1, 1))); n > 1 {
-				tiles.bytes = vsi.AppendUint(tiles.bytes, uint64(n-2))
-			}
-			end, rest = rest[0]+uint64(n), rest[n:]
-		}
-	}
-	o := new(output)
-	o.note(1)
-	o.putRecords(&tiles)
-	return o
 }
 
 // appendFlips appends the flips of a triple, of which there is one at least.

@@ -1,135 +1,106 @@
 package rdfcsa
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"fmt"
+	"errors"
 	"io"
-	"slices"
 
-	"github.com/ostrichgo/ostrichgo/internal/basics"
-	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
-// Write writes the frozen file of a history for package archive. It works in memory.
-func Write(ctx context.Context, w io.Writer, h history.History, opts Options) error {
+// Write writes the frozen file of a history for package archive.
+func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (err error) {
 	if err := opts.Validate(); err != nil {
 		return err
 	}
-	if opts.Sampling == 0 {
-		opts.Sampling = DefaultSampling
-	}
-	b := builder{ids: make([]uint32, int64(h.LastID())+1)}
-	source, err := h.NewSession()
+	opts.Sampling = cmp.Or(opts.Sampling, DefaultSampling)
+	space := spill.New(opts.FS, opts.TempDir, opts.Memory)
+	defer func() { err = errors.Join(err, space.Close()) }()
+
+	o, terms := &output{space: space}, &dictionaryWriter{pieces: space.Buffer()}
+	source, err := readSource(ctx, space, h, terms)
 	if err != nil {
 		return err
 	}
-	if err := b.parts.putLog(h); err != nil {
+	o.note(uint64(source.triples), uint64(terms.count))
+	o.summary = wire.AppendBytes(o.summary, h.Strategy())
+	o.note(uint64(h.Flags()))
+	if err := o.putLog(h); err != nil {
 		return err
 	}
-	if h.Len() > 0 {
-		if err := b.readTriples(ctx, source); err != nil {
-			return err
-		}
-	}
-	terms, err := b.putTerms(ctx, source)
-	if err != nil {
+	if err := o.putDictionary(ctx, terms); err != nil {
 		return err
 	}
-	if err := b.putTriples(ctx, opts); err != nil {
+	if err := o.putTriples(ctx, source, h.Len(), opts); err != nil {
 		return err
 	}
-	oldest := format
-	if h.Flags() == 0 {
-		oldest.Version = 1
-	}
-	_, err = sealed.Write(w, oldest, func(body *sealed.Summer) ([]byte, error) {
-		for _, part := range b.parts.parts {
-			if _, err := body.Write(part); err != nil {
-				return nil, err
-			}
-		}
-		summary := wire.AppendBytes(wire.AppendUints(nil, uint64(len(b.triples)), uint64(terms)), h.Strategy())
-		return h.Flags().Append(append(summary, b.parts.summary...)), ctx.Err()
+	_, err = sealed.Write(w, format, func(body *sealed.Summer) ([]byte, error) {
+		return o.summary, cmp.Or(o.writeTo(body), ctx.Err())
 	})
 	return err
 }
 
-type builder struct {
-	parts   output
-	triples []rows.Row // marked with their place in flips
-	flips   flipTable
-	ids     []uint32 // by the source's ID: 0 if unused, else 1 and later the new ID
-}
-
-func (b *builder) readTriples(ctx context.Context, source history.Session) error {
-	return history.EachTriple(ctx, source, uint32(len(b.ids)-1), func(group []rows.Row) error {
-		if len(b.triples) == maxTriples {
-			return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
+// putTriples writes the membership and the sections. It sorts the triples against
+// the direction of Ψ, from SPO to OSP, POS and SPO again. Each then arrives with its
+// position in the section that it came from, which is its Ψ.
+func (o *output) putTriples(ctx context.Context, source *source, versions int, opts Options) error {
+	from, to := o.space.Sorter(), o.space.Sorter()
+	if err := source.renumber(ctx, from); err != nil {
+		return err
+	}
+	members := newMembership(o.space, opts)
+	var sections [rows.Orders]*sectionWriter
+	for i := range sections {
+		sections[i] = newSection(o.space, source.triples, versions, opts.Sampling)
+	}
+	// The rows of a triple are its flips, and after the first sort one with its Ψ before those.
+	for _, order := range [...]rows.Order{rows.SPO, rows.OSP, rows.POS} {
+		section := sections[order]
+		err := drain(ctx, from, func(flips []rows.Row) error {
+			if order != rows.SPO {
+				section.psi.add(flips[0].Mark)
+				flips = flips[1:]
+			} else if err := members.add(ctx, flips); err != nil {
+				return err
+			}
+			link := rows.Row{Key: rows.OSP.Arrange(flips[0].Key), Mark: uint32(section.count)}
+			if err := cmp.Or(section.add(ctx, flips), to.Add([]rows.Row{link})); err != nil || order == rows.POS {
+				return err
+			}
+			for i := range flips {
+				flips[i].Key = link.Key
+			}
+			return to.Add(flips)
+		})
+		if err != nil {
+			return err
 		}
-		key := group[0].Key
-		b.ids[key.A], b.ids[key.B], b.ids[key.C] = 1, 1, 1
-		b.triples = append(basics.Grow(b.triples, 1), rows.Row{Key: key, Mark: uint32(len(b.triples))})
-		for _, r := range group {
-			b.flips.flips = append(b.flips.flips, r.Mark)
-		}
-		b.flips.endTriple()
+		from, to = to, from
+	}
+	err := drain(ctx, from, func(link []rows.Row) error {
+		sections[rows.SPO].psi.add(link[0].Mark)
 		return nil
 	})
+	if err = cmp.Or(err, o.putMembership(ctx, members)); err != nil {
+		return err
+	}
+	for _, section := range sections {
+		o.putSection(section)
+	}
+	return nil
 }
 
-// putTerms writes the dictionary, and returns the number of terms.
-func (b *builder) putTerms(ctx context.Context, source history.Session) (int, error) {
-	type term struct {
-		text []byte
-		id   int
+// drain passes use the rows of each key of a sorter in order, and empties it.
+func drain(ctx context.Context, sorter *spill.Sorter, use func(group []rows.Row) error) error {
+	defer sorter.Free()
+	sorted, err := sorter.Sorted()
+	if err != nil {
+		return err
 	}
-	var text basics.Arena[byte]
-	var terms []term
-	for id, used := range b.ids {
-		if used == 0 {
-			continue
-		}
-		stored, err := source.Stored(uint32(id))
-		if err == nil {
-			err = ctx.Err()
-		}
-		if err != nil {
-			return 0, err
-		}
-		terms = append(terms, term{text.Copy(stored), id})
-	}
-	slices.SortFunc(terms, func(x, y term) int { return bytes.Compare(x.text, y.text) })
-	for i, t := range terms {
-		b.ids[t.id] = uint32(i + 1)
-	}
-	b.parts.putDictionary(len(terms), func(i int) []byte { return terms[i].text })
-	return len(terms), ctx.Err()
-}
-
-func (b *builder) putTriples(ctx context.Context, opts Options) error {
-	for i, t := range b.triples {
-		b.triples[i].Key = rows.Key{A: b.ids[t.A], B: b.ids[t.B], C: b.ids[t.C]}
-	}
-	var scratch []rows.Row
-	rows.Sort(b.triples, &scratch)
-	var best *output
-	if opts.Encoding != TriplesPerVersion {
-		best = encodeByTriple(b.triples, &b.flips, opts.Sampling)
-	}
-	if opts.Encoding != VersionsPerTriple {
-		if other := encodeByVersion(b.triples, &b.flips); best == nil || other.size() < best.size() {
-			best = other
-		}
-	}
-	b.parts.add(best)
-	b.ids, b.flips = nil, flipTable{}
-	if ctx.Err() == nil {
-		b.parts.putIndex(b.triples, &scratch, opts.Sampling)
-	}
-	return ctx.Err()
+	return rows.EachGroup(ctx, sorted, use)
 }

@@ -59,7 +59,9 @@ func freezeCommand() *cobra.Command {
 		Short: "Write the whole history as one read-only file to publish",
 		Long: `Write the whole history, with its log and tags, as one compressed, read-only
 file. Every command that reads takes FILE as its ARCHIVE, and "ingest NEW FILE"
-makes an archive of it again. The work is done in memory.`,
+makes an archive of it again.
+
+What does not fit in --memory is sorted on disk, beside FILE.`,
 		Example: `  ostrichgo freeze people people.frozen
   ostrichgo query people.frozen --at spring`,
 		Args: argCounts(2),
@@ -70,6 +72,7 @@ makes an archive of it again. The work is done in memory.`,
 		return rdfcsa.Encoding(name), rdfcsa.Options{Encoding: rdfcsa.Encoding(name)}.Validate()
 	}, "membership", "M", "how versions are stored: triples-per-version or versions-per-triple (default the smaller)",
 		string(rdfcsa.TriplesPerVersion), string(rdfcsa.VersionsPerTriple))
+	memoryFlag(cmd, &opts.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if err := opts.Validate(); err != nil {
 			return usageError{err}

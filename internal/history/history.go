@@ -43,8 +43,7 @@ type History interface {
 	Close() error
 }
 
-// Flags is the options that a history remembers. They end a frozen file's summary, as a varint
-// that is left out when it is 0, as it always is in format 1.
+// Flags is the options that a history remembers.
 type Flags uint64
 
 // The flags.
@@ -59,22 +58,6 @@ const (
 
 // Known reports whether this release has all of f.
 func (f Flags) Known() bool { return f&^allFlags == 0 }
-
-// Append appends the encoding of f.
-func (f Flags) Append(dst []byte) []byte {
-	if f == 0 {
-		return dst
-	}
-	return vsi.AppendUint(dst, uint64(f))
-}
-
-// Read sets f from the end of a record.
-func (f *Flags) Read(r *wire.Reader) {
-	if *f = 0; len(r.Rest()) > 0 {
-		*f = Flags(r.Uint())
-		r.Require(f.Known())
-	}
-}
 
 // Session answers one query at a time, for one goroutine.
 type Session interface {

@@ -1,0 +1,161 @@
+package rdfcsa
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
+	"github.com/ostrichgo/ostrichgo/internal/terms/storedterm"
+)
+
+// source is a history on its way from its own IDs to those of the dictionary.
+type source struct {
+	space   *spill.Space
+	lastID  uint32
+	triples int64
+	flips   *spill.Buffer // the rows of history.Across
+	oldIDs  *spill.Buffer // of the terms, in byte order
+}
+
+// readSource reads the triples of a history, and gives their terms to a dictionary.
+func readSource(ctx context.Context, space *spill.Space, h history.History, terms *dictionaryWriter) (*source, error) {
+	s := &source{space: space, lastID: h.LastID(), flips: space.Buffer(), oldIDs: space.Buffer()}
+	session, err := h.NewSession()
+	if err != nil || h.Len() == 0 {
+		return s, err
+	}
+	var used basics.Bitset
+	err = s.eachTriple(ctx, session, func(group []rows.Row) error {
+		if s.triples++; s.triples > maxTriples {
+			return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
+		}
+		for _, id := range [...]uint32{group[0].A, group[0].B, group[0].C} {
+			if id == 0 || id > s.lastID {
+				return fmt.Errorf("%w: a triple has a term that the dictionary lacks", errs.ErrCorrupt)
+			}
+			if !used.Has(uint64(id)) {
+				used.Add(uint64(id))
+			}
+		}
+		s.flips.PutRows(group...)
+		return s.flips.Err()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s, s.sortTerms(ctx, session, &used, terms)
+}
+
+// eachTriple passes use the flips of every triple. It asks for a few subjects at a
+// time, since a folder holds back a part of the results in memory to put them in order.
+func (s *source) eachTriple(ctx context.Context, session history.Session, use func(flips []rows.Row) error) error {
+	const subjects = 1024
+	for first := int64(0); first <= int64(s.lastID); first += subjects {
+		keys := rows.All(rows.SPO)
+		if keys.From.A = uint32(first); first+subjects <= int64(s.lastID) {
+			keys.To = rows.Key{A: uint32(first + subjects)}
+		}
+		flips, _, err := session.Open(history.Query{Kind: history.Across, Keys: keys}, 0)
+		if err == nil {
+			err = rows.EachGroup(ctx, flips, use)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *source) sortTerms(ctx context.Context, session history.Session, used *basics.Bitset, terms *dictionaryWriter) error {
+	unsorted := stage.New(s.space)
+	defer unsorted.Reset()
+	for id := uint32(1); id <= s.lastID; id++ {
+		if !used.Has(uint64(id)) {
+			continue
+		}
+		stored, err := session.Stored(id)
+		if err != nil {
+			return err
+		}
+		if err := unsorted.AddTerm(ctx, stored, id); err != nil {
+			if !storedterm.Valid(stored) {
+				return fmt.Errorf("%w: in the dictionary: %w", errs.ErrCorrupt, err)
+			}
+			return err
+		}
+	}
+	sorted, err := unsorted.Resolve(ctx, terms.assign)
+	if err != nil {
+		return err
+	}
+	if int64(terms.count) != unsorted.Len() {
+		return fmt.Errorf("%w: the dictionary has a term twice", errs.ErrCorrupt)
+	}
+	return rows.EachRow(ctx, sorted, func(r rows.Row) error {
+		s.oldIDs.PutUint32(r.Mark)
+		return s.oldIDs.Err()
+	})
+}
+
+// renumber adds the flips to a sorter in their new IDs, and frees s. Where the table
+// of those does not fit the budget, it takes a pass for each part of the table.
+func (s *source) renumber(ctx context.Context, to *spill.Sorter) error {
+	const mostPasses, idSize = 16, 4
+	ids := int64(s.lastID) + 1
+	table := make([]uint32, min(max(int64(s.space.Share(4*idSize, maxTriples)), ids/mostPasses+1), ids))
+	sofar := s.flips
+	defer s.oldIDs.Free()
+	defer s.flips.Free()
+	for first := int64(0); first < ids; first += int64(len(table)) {
+		next := s.space.Buffer()
+		add := func(batch []rows.Row) error {
+			next.PutRows(batch...)
+			return next.Err()
+		}
+		if first+int64(len(table)) >= ids {
+			add = to.Add
+		}
+		if err := s.translate(ctx, table, uint32(first), sofar, add); err != nil {
+			return err
+		}
+		if sofar != s.flips {
+			sofar.Free()
+		}
+		sofar = next
+	}
+	return nil
+}
+
+// translate passes add the rows of sofar, with new IDs for as many from first on as the table holds.
+func (s *source) translate(ctx context.Context, table []uint32, first uint32, sofar *spill.Buffer, add func([]rows.Row) error) error {
+	covered := func(old uint32) bool { return old >= first && old-first < uint32(len(table)) }
+	oldIDs := s.oldIDs.Reader()
+	for id := uint32(1); oldIDs.More(); id++ {
+		if old := oldIDs.Uint32(); covered(old) {
+			table[old-first] = id
+		}
+	}
+	change := func(old, now uint32) uint32 {
+		if covered(old) {
+			return table[old-first]
+		}
+		return now
+	}
+	originals := s.flips.Reader()
+	return cmp.Or(oldIDs.Err(), rows.Each(ctx, sofar.Reader(), func(batch []rows.Row) error {
+		old, err := originals.Next() // buffers of one length give batches of one length
+		if err != nil {
+			return err
+		}
+		for i, r := range batch {
+			batch[i].Key = rows.Key{A: change(old[i].A, r.A), B: change(old[i].B, r.B), C: change(old[i].C, r.C)}
+		}
+		return add(batch)
+	}))
+}
