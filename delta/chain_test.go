@@ -165,6 +165,14 @@ func TestATermKeepsItsIDForGood(t *testing.T) {
 				t.Fatalf("term %d of %d does not come back", n, len(terms))
 			}
 		}
+		batch := NewTermBatch(opts)
+		for _, term := range terms {
+			must.OK(t, errors.Join(batch.Expect([]byte(term)), batch.Expect([]byte(term+"!"))))
+		}
+		must.Equal(t, must.Get(batch.Read(t.Context(), tx, &d))(t), true)
+		for n, term := range terms {
+			must.Equal(t, []uint32{batch.Find([]byte(term)), batch.Find([]byte(term + "!"))}, []uint32{uint32(reserved + n + 1), 0})
+		}
 		for _, id := range []uint32{0, d.Last() + 1} {
 			_, err := r.Term(id)
 			must.Fail(t, err, errs.ErrCorrupt)

@@ -23,6 +23,7 @@ type cursor struct {
 	netBefore int64
 	low, last rows.Key // it answers for the keys between these
 	rest      []byte   // its marks, or in format 1 their side area
+	near      bool     // the last seek led to the next run
 	marked    bool     // marks has them
 
 	window window // the steps asked for, within segment
@@ -125,9 +126,20 @@ func (c *cursor) seek(key rows.Key) (ok bool, err error) {
 	if c.decoded != nil && !key.Less(c.low) && !c.last.Less(key) {
 		return true, nil
 	}
+	// Keys that ascend closely are mostly in the next run.
+	if c.decoded != nil && c.near && c.last.Less(key) && c.number+1 < c.index.runCount() {
+		if err := c.step(1); err != nil {
+			return false, err
+		}
+		if !c.last.Less(key) {
+			c.low = key
+			return true, nil
+		}
+	}
+	before := c.number
 	c.key = key.Append(c.key[:0])
 	ok, err = c.load(c.tree.Seek(c.key))
-	c.low = key
+	c.low, c.near = key, c.number == before+1
 	return ok, err
 }
 

@@ -10,6 +10,9 @@ import (
 const (
 	// Each segment is kept at least this many times larger than all after it.
 	sizeRatio = 4
+	// After a step of so many changes the ratio is halved. A query pays little for one
+	// more segment of that size, and each change is rewritten half as often.
+	largeSegment = 1 << 18
 	// A segment smaller than this fills no pages, and is always merged.
 	smallSegment = 512
 	// So many new segments may wait for a merge while a transaction is open.
@@ -20,7 +23,11 @@ const (
 func firstToMerge(n int, size func(i int) int64) int {
 	first, after := n-1, int64(0)
 	for i := n - 1; i >= 0; i-- {
-		if size(i) < max(sizeRatio*after, smallSegment) {
+		least := sizeRatio * after
+		if size(n-1) >= largeSegment {
+			least /= 2
+		}
+		if size(i) < max(least, smallSegment) {
 			first = i
 		}
 		after += size(i)

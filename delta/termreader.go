@@ -168,28 +168,39 @@ func (r *TermReader) malformed() error {
 }
 
 // Find returns the ID of a term, or 0.
-func (r *TermReader) Find(term []byte) (uint32, error) {
+func (r *TermReader) Find(term []byte) (found uint32, err error) {
+	err = r.withHash(uint32(xxhash.Sum64(term)), func(id uint32) (bool, error) {
+		stored, err := r.Term(id)
+		if err == nil && bytes.Equal(stored, term) {
+			found = id
+		}
+		return found == 0, err
+	})
+	return found, err
+}
+
+// withHash passes use the IDs of the terms that have a hash, for as long as it wants more.
+func (r *TermReader) withHash(hash uint32, use func(id uint32) (more bool, err error)) error {
 	if n := len(r.dict.hashes); len(r.hashes) < n {
 		r.hashes = append(r.hashes[:cap(r.hashes)], make([]cursor, max(n-cap(r.hashes), 0))...)[:n]
 		for i := range r.hashes {
 			r.hashes[i].reset(r.tx, &r.dict.hashes[i], setWindow, Addition)
 		}
 	}
-	start := hashKey(xxhash.Sum64(term), 0)
 	for i := range r.hashes {
-		for c, key := &r.hashes[i], start; ; key.B++ {
+		for c, key := &r.hashes[i], (rows.Key{A: hash}); ; key.B++ {
 			at, ok, err := c.find(key)
 			if err != nil {
-				return 0, err
+				return err
 			}
-			if !ok || c.run.Key(at).A != start.A || c.run.Key(at).B < key.B {
+			if !ok || c.run.First(at) != hash || c.run.Key(at).B < key.B {
 				break
 			}
 			key.B = c.run.Key(at).B
-			if stored, err := r.Term(key.B); err != nil || bytes.Equal(stored, term) {
-				return key.B, err
+			if more, err := use(key.B); !more || err != nil {
+				return err
 			}
 		}
 	}
-	return 0, nil
+	return nil
 }

@@ -157,10 +157,34 @@ func (r *Run) Key(i int) Key {
 	return Key{r.at(0, i), r.at(1, i), r.at(2, i)}
 }
 
+// First returns the A of row i.
+func (r *Run) First(i int) uint32 {
+	r.check(i, 1)
+	return r.at(0, i)
+}
+
 // Search returns the first row from i on whose key is not below key, or Len.
 func (r *Run) Search(i int, key Key) int {
 	r.check(i, 0)
-	for end := r.Len; i < end; {
+	end := r.Len
+	if r.decoded[0] || r.columns[0].gaps {
+		// Without branches, whose outcome nothing could predict.
+		column := r.column(0)
+		for n := end - i; n > 1; n -= n / 2 {
+			i += n / 2 & int((int64(column[(i+n/2-1)&(RunLen-1)])-int64(key.A))>>63)
+		}
+		if i < end && column[i&(RunLen-1)] < key.A {
+			i++
+		}
+		if i == end || column[i&(RunLen-1)] > key.A || key.B|key.C == 0 {
+			return i
+		}
+		// Few keys have the same A, as a rule.
+		if near := i + 8; near < end && column[near&(RunLen-1)] > key.A {
+			end = near
+		}
+	}
+	for i < end {
 		mid := (i + end) / 2
 		a := r.at(0, mid)
 		less := a < key.A

@@ -102,7 +102,11 @@ func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error
 }
 
 func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error {
-	input, err := w.stage.Resolve(ctx, w.terms.Begin(w.stage.Len()))
+	assign, err := w.terms.Begin(ctx, w.stage)
+	if err != nil {
+		return err
+	}
+	input, err := w.stage.Resolve(ctx, assign)
 	if err != nil {
 		return err
 	}

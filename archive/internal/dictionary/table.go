@@ -16,9 +16,11 @@ import (
 // Table gives IDs to the terms of a version. New terms get theirs on trial,
 // and enter the dictionary only once the version is accepted.
 type Table struct {
-	Reader // what has been flushed
-	tx     *pager.Tx
-	Writer *delta.TermWriter
+	Reader  // what has been flushed
+	tx      *pager.Tx
+	space   *spill.Space
+	flushed *delta.Dictionary
+	Writer  *delta.TermWriter
 
 	// recent has every term that is not flushed yet, and others seen lately.
 	recent      map[string]uint32
@@ -41,6 +43,7 @@ const recentOverhead = 64
 // Open continues the dictionary of a head.
 func (t *Table) Open(g *generation.Generation, tx *pager.Tx, h *catalog.Head, space *spill.Space) error {
 	t.tx, t.Writer = tx, delta.NewTermWriter(tx, h.Dictionary, delta.WriteOptions{Space: space})
+	t.space, t.flushed = space, &h.Dictionary
 	t.recent, t.limit = map[string]uint32{}, space.Share(16, 64<<20)
 	t.fresh.Buffer, t.unknown.Buffer = space.Buffer(), space.Buffer()
 	return t.Reader.Open(g, tx, h)
@@ -51,19 +54,50 @@ func (t *Table) remember(term []byte, id uint32) {
 	t.size += len(term) + recentOverhead
 }
 
-// Begin starts the trial of a version with so many triples.
-func (t *Table) Begin(triples int64) stage.Assign {
+// A version of so many triples has its terms looked up together, unless they are few
+// beside the dictionary's.
+const (
+	manyTriples = 20_000
+	sparseTerms = 200
+)
+
+// finder returns what looks up the terms of a stage that are not recent.
+func (t *Table) finder(ctx context.Context, staged *stage.Stage) (func([]byte) (uint32, error), error) {
+	if later := int64(t.flushed.Last() - t.flushed.Reserved()); later == 0 || staged.Len() < max(manyTriples, later/sparseTerms) {
+		return t.Find, nil
+	}
+	batch := delta.NewTermBatch(delta.WriteOptions{Space: t.space})
+	if err := staged.EachTerm(ctx, batch.Expect); err != nil {
+		return nil, err
+	}
+	if fits, err := batch.Read(ctx, t.tx, t.flushed); !fits || err != nil {
+		return t.Find, err
+	}
+	return func(term []byte) (uint32, error) {
+		if id := batch.Find(term); id != 0 {
+			return id, nil
+		}
+		return t.base.Find(term)
+	}, nil
+}
+
+// Begin starts the trial of a version that has been staged.
+func (t *Table) Begin(ctx context.Context, staged *stage.Stage) (stage.Assign, error) {
+	find, err := t.finder(ctx, staged)
+	if err != nil {
+		return nil, err
+	}
 	for _, terms := range []*trial{&t.fresh, &t.unknown} {
 		terms.Free()
 		terms.count = 0
 	}
 	// The terms of a large version would only push each other out.
-	cache := triples < int64(t.limit/(16*recentOverhead))
+	cache := staged.Len() < int64(t.limit/(16*recentOverhead))
 	return func(term []byte, added bool) (uint32, error) {
 		if id, ok := t.recent[string(term)]; ok {
 			return id, nil
 		}
-		id, err := t.Find(term)
+		id, err := find(term)
 		switch {
 		case err != nil:
 			return 0, err
@@ -78,7 +112,7 @@ func (t *Table) Begin(triples int64) stage.Assign {
 			return t.Writer.Last() + t.fresh.add(term), t.fresh.Err()
 		}
 		return rows.MaxID + 1 - t.unknown.add(term), t.unknown.Err()
-	}
+	}, nil
 }
 
 func (t *trial) add(term []byte) uint32 {
@@ -124,6 +158,7 @@ func (t *Table) Accept(ctx context.Context) error {
 func (t *Table) Flush(ctx context.Context) error {
 	d, err := t.Writer.Flush(ctx)
 	if err == nil {
+		t.flushed = d
 		t.later.Reset(t.tx, d)
 	}
 	return err

@@ -2,6 +2,7 @@ package stage
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -139,6 +140,27 @@ func (s *Stage) wait() (t *table) {
 		t, s.sealed = <-s.sealed, nil
 	}
 	return t
+}
+
+// EachTerm passes use every term in stored form, in any order, and some several times.
+func (s *Stage) EachTerm(ctx context.Context, use func(term []byte) error) error {
+	s.wait()
+	for _, c := range s.chunks {
+		for c.reader = c.terms.Reader(); c.advance(); {
+			if err := use(c.term); err != nil {
+				return err
+			}
+		}
+		if err := cmp.Or(c.reader.Err(), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	for n := range s.table.ends {
+		if err := use(s.table.term(uint32(n))); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Assign gives a term in stored form its ID. Added says whether the term is in
