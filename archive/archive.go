@@ -63,12 +63,12 @@ type Archive struct {
 	store    *store.Store
 	frozen   *frozenPath // instead of the store
 	opts     Options
-	sessions pool // of the views that have been closed
-	turns
+	sessions *pool // of the views that have been closed
+	*turns
 }
 
 func newArchive(s *store.Store, opts Options) *Archive {
-	return &Archive{store: s, opts: opts, turns: turns{turn: make(chan struct{}, 1)}}
+	return &Archive{store: s, opts: opts, sessions: new(pool), turns: &turns{turn: make(chan struct{}, 1)}}
 }
 
 // Open opens the archive in a folder, or a frozen file for reading. It takes the
@@ -116,13 +116,13 @@ func (a *Archive) Abandon() error {
 // if it is open for writing.
 func (a *Archive) View() (*View, error) {
 	if a.frozen != nil {
-		return a.frozen.view(&a.sessions)
+		return a.frozen.view(a.sessions)
 	}
 	r, err := a.store.Reader()
 	if err != nil {
 		return nil, err
 	}
-	return newView(r, &a.sessions, r.Backup, r.Close), nil
+	return newView(r, a.sessions, r.Backup, r.Close), nil
 }
 
 // update runs change in a batch of its own.

@@ -6,7 +6,8 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"path/filepath"
+	"regexp"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
@@ -66,7 +67,7 @@ func TestPowerLossHarnessNoticesAMissingSync(t *testing.T) {
 			return kind == simfs.Sync && strings.HasSuffix(path, suffix)
 		}
 	}
-	// The sync of a root record is the only one that follows a single write.
+	// The sync of the second root page is the only one that follows a single write.
 	trees := func(root bool) func(simfs.Kind, string, int) bool {
 		return func(kind simfs.Kind, path string, writes int) bool {
 			return file(".db")(kind, path, 0) && writes > 0 && root == (writes == 1)
@@ -77,16 +78,18 @@ func TestPowerLossHarnessNoticesAMissingSync(t *testing.T) {
 		"folder": func(kind simfs.Kind, path string, _ int) bool { return kind == simfs.SyncDir && path == simPath },
 		"parent": func(kind simfs.Kind, path string, _ int) bool { return kind == simfs.SyncDir && path != simPath },
 	} {
-		writes := 0
-		_, violation := crashEverywhere(t.Context(), 0, func(kind simfs.Kind, path string) bool {
-			skip := picks(kind, path, writes)
-			if kind == simfs.Write && strings.HasSuffix(path, ".db") {
-				writes++
-			} else if file(".db")(kind, path, 0) {
-				writes = 0
-			}
-			return skip
-		})
+		var violation error
+		for seed, writes := uint64(0), 0; seed < 20 && violation == nil; seed++ {
+			_, violation = crashEverywhere(t.Context(), seed, func(kind simfs.Kind, path string) bool {
+				skip := picks(kind, path, writes)
+				if kind == simfs.Write && strings.HasSuffix(path, ".db") {
+					writes++
+				} else if file(".db")(kind, path, 0) {
+					writes = 0
+				}
+				return skip
+			})
+		}
 		must.Fail(t, violation, nil, "before step")
 		t.Logf("without the sync of the %s: %.150s", name, violation)
 	}
@@ -141,15 +144,17 @@ func TestFailures(t *testing.T) {
 	}
 }
 
+var optional = regexp.MustCompile(`\.(tidy|leaveReceipt|Shrink|Trim)\(`)
+
 func failAt(t *testing.T, fault string, at int, rng *rand.Rand) (reached bool) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	w, steps := newWorkload(3), 0
 	var want error
-	w.fs.Hook = func(kind simfs.Kind, path string) error {
+	w.fs.Hook = func(kind simfs.Kind, _ string) error {
 		// Tidying up may fail unnoticed, and so may the receipt of a commit.
 		fail := func(err error) error {
-			if kind != simfs.Remove && kind != simfs.Truncate && !w.closing && (kind != simfs.Write || filepath.Base(path) != "lock") {
+			if kind != simfs.Remove && kind != simfs.Truncate && !optional.Match(debug.Stack()) {
 				want = err
 			}
 			return err

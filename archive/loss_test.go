@@ -182,7 +182,7 @@ func inDoubt(t *testing.T, fsys *simfs.FS, h model.History, left int) {
 	aside, rng := filepath.Join(simPath, "set-aside-1"), rand.New(rand.NewPCG(1, 1))
 	fsys.Hook = func(simfs.Kind, string) error {
 		image := fsys.Crash(rng)
-		if len(salvage(t, image, simPath, h)) < len(h) {
+		if report, _ := archive.Salvage(t.Context(), simPath, "saved", archive.SalvageOptions{FS: image.Clone()}); len(report.Kept) < len(h) {
 			must.Equal(t, salvage(t, image, aside, h), upTo(len(h)))
 		}
 		return errors.Join(write(t.Context(), image, acceptLoss), write(t.Context(), image, writers["commit"]))

@@ -23,7 +23,6 @@ type workload struct {
 	opts         archive.Options
 	acknowledged model.History
 	intended     model.History
-	closing      bool
 }
 
 func newWorkload(seed uint64) *workload {
@@ -47,9 +46,7 @@ func (w *workload) run(ctx context.Context) error {
 		for i := 0; i < len(actions) && err == nil; i++ {
 			err = actions[i](ctx, a)
 		}
-		w.closing = true
-		err = errors.Join(err, a.Close())
-		if w.closing = false; err != nil {
+		if err = errors.Join(err, a.Close()); err != nil {
 			return err
 		}
 	}

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -110,6 +112,19 @@ func (k queryKind) newView(b *testing.B, path string, versions int, patterns []r
 	})
 }
 
+// someSubjects returns patterns for every 50th subject of version 0, in byte order, up to 60.
+func someSubjects(b *testing.B, path string) (patterns []rdf.Pattern) {
+	v, subjects := openView(b, path), map[rdf.Term]bool{}
+	for _, t := range must.All(b, v.At(0, rdf.Pattern{}).All(b.Context())) {
+		subjects[t.Subject] = true
+	}
+	must.OK(b, v.Close())
+	for some := range slices.Chunk(slices.Sorted(maps.Keys(subjects)), 50) {
+		patterns = append(patterns, rdf.Pattern{Subject: some[0]})
+	}
+	return patterns[:min(len(patterns), 60)]
+}
+
 // cold opens the archive for each query, with nothing of it in the page cache.
 func (k queryKind) cold(b *testing.B, path string, patterns []rdf.Pattern) {
 	once := func(i int, opts archive.Options) {
@@ -147,6 +162,7 @@ func BenchmarkQuery(b *testing.B) {
 					b.Run(kind.name+"/new-view", func(b *testing.B) { kind.newView(b, path, h.versions, patterns) })
 					b.Run(kind.name+"/cold", func(b *testing.B) { kind.cold(b, path, patterns) })
 				}
+				b.Run("subject/cold", func(b *testing.B) { vmQuery.cold(b, path, someSubjects(b, path)) })
 			})
 		}
 	})

@@ -137,7 +137,7 @@ func (env Env) ingesting(strategy archive.Strategy, version int, use func(*archi
 	if err := env.refuseCppStore(); err != nil {
 		return err
 	}
-	a, err := archive.Open(env.Dir, archive.Options{Write: true, Create: version == 0, AmongFiles: true, Strategy: strategy})
+	a, err := archive.Open(env.Dir, archive.Options{Write: true, Create: version == 0, AmongFiles: true, Strategy: strategy, HDTSnapshots: archive.On})
 	if err != nil {
 		return err
 	}
