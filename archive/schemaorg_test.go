@@ -40,6 +40,13 @@ func TestSchemaOrg(t *testing.T) {
 		must.Equal(t, must.Get(v.History(rdf.Pattern{}).Count(t.Context()))(t), 21_977)
 		checkView(t, v, h, 5)
 		if strategy == nil {
+			var size int64
+			for _, name := range names(t, path) {
+				size += must.Get(os.Stat(filepath.Join(path, name)))(t).Size()
+			}
+			if size > 800_000 {
+				t.Errorf("the archive has %d bytes", size)
+			}
 			file, size := freeze(t, v, rdfcsa.Options{})
 			if checkView(t, view(t, open(t, file, archive.Options{})), h, 2); size > 420_000 {
 				t.Errorf("the frozen file has %d bytes", size)

@@ -63,9 +63,17 @@ func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool, more ...in
 	return must.Get(w.Finish(t.Context(), final))(t), changed
 }
 
+func withLeafBits(t *testing.T, bits int) {
+	least, most := leastLeafBits, mostLeafBits
+	leastLeafBits, mostLeafBits = bits, bits
+	t.Cleanup(func() { leastLeafBits, mostLeafBits = least, most })
+}
+
 func TestAChainAnswersAsItsStepsDo(t *testing.T) {
-	// Many steps give a segment leaves of many runs, and subjects by step.
-	for i, more := range [][]int{nil, nil, slices.Repeat([]int{1, 0, 2}, 400)} {
+	// Many steps give a segment subjects by step.
+	for variant := range 9 {
+		i, more := variant%3, slices.Repeat([]int{1, 0, 2}, variant%3/2*400)
+		withLeafBits(t, []int{0, 1, 3}[variant/3])
 		tx, opts := writing(t)
 		chain, changed := grown(t, tx, opts, i > 0, more...)
 		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].touched[Addition].entries > 0}, []bool{i > 0, i > 1})
@@ -123,6 +131,7 @@ func TestAChainAnswersAsItsStepsDo(t *testing.T) {
 }
 
 func TestVerifyRefusesASegmentThatContradictsItself(t *testing.T) {
+	withLeafBits(t, 1)
 	tx, opts := writing(t)
 	chain, _ := grown(t, tx, opts, true)
 	for name, spoil := range map[string]func(*segment){

@@ -28,12 +28,13 @@ type index struct {
 }
 
 const (
-	indexFormat   = 2
-	leastLeafBits = 3
-	mostLeafBits  = 7
+	indexFormat = 2
 	// A set is one leaf, since nothing counts its entries.
 	setLeafBits = 48
 )
+
+// Tests lower these, to get many leaves.
+var leastLeafBits, mostLeafBits = 4, 7
 
 // leafBitsFor gives a leaf about three entries for each step. A step then changes few
 // members of few vectors, so the positions take a small part of the room.

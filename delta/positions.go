@@ -48,8 +48,10 @@ type vectorEncoder struct {
 	window       window
 	out          sink
 	leafBits     uint8
-	runs, leaves int64  // that are complete
-	first, last  []byte // the key of leaf 0, held back until there is a leaf 1, and of the last run
+	runs, leaves int64       // that are complete
+	first, last  []byte      // the key of leaf 0, held back until there is a leaf 1, and of the last run
+	places       [512]uint32 // where the first group last had each step, as far as they fit
+	leafStart    int         // where it has the current leaf
 	groups       [maxLevel + 2]openGroup
 	scratch      []rows.Row
 	updates      []vmeta.Update
@@ -58,11 +60,19 @@ type vectorEncoder struct {
 
 func (v *vectorEncoder) oneStep() bool { return v.window.after+1 == v.window.through }
 
-// note records an event in the current run.
+// note records an event in the current leaf.
 func (v *vectorEncoder) note(step uint32, net int32) {
-	if !v.oneStep() {
-		v.groups[1].record(step, v.leaves, int64(net))
+	if v.oneStep() {
+		return
 	}
+	// A leaf has several events of each step, so most join one that came before.
+	group, place := &v.groups[1], &v.places[step%uint32(len(v.places))]
+	if i := int(*place); i >= v.leafStart && i < len(group.steps) && group.steps[i].A == step {
+		group.changes[i].net += int64(net)
+		return
+	}
+	*place = uint32(len(group.steps))
+	group.record(step, v.leaves, int64(net))
 }
 
 // openGroup collects the changes of a group's members.
@@ -90,6 +100,7 @@ func (v *vectorEncoder) endRun(lastKey []byte) error {
 	for level := 1; err == nil && v.leaves%spans[level] == 0; level++ {
 		err = v.endGroup(level)
 	}
+	v.leafStart = len(v.groups[1].steps)
 	return err
 }
 

@@ -21,7 +21,7 @@ import (
 // of a prefix that it repeats. The codes of all terms end the block; see package symbols.
 const (
 	blockTerms = 16
-	blockBytes = 1536
+	blockBytes = 768
 	codedBlock = 0x40
 	mostTables = 255
 	// A shorter prefix costs as much as its codes do.

@@ -140,6 +140,27 @@ func (w *Writer) Flush(ctx context.Context) (*Chain, error) {
 	return &w.chain, err
 }
 
+// Unflushed is Flush, but leaves up to so many changes in memory. It returns those as a
+// stream in SPO order, with the marks of Scanner.Changes.
+func (w *Writer) Unflushed(ctx context.Context, most int64) (_ *Chain, _ Stream, err error) {
+	if int64(len(w.pending)) > most {
+		_, err = w.Flush(ctx)
+	}
+	var scratch []rows.Row
+	events, nets := slices.Clone(w.pending), rows.Slice{}
+	for rows.Sort(events, &scratch); len(events) > 0; {
+		n := rows.GroupLen(events)
+		if net := (rows.Row{Key: events[0].Key, Mark: rows.Minus}); n%2 == 1 {
+			if Event(events[0].Mark).Present() {
+				net.Mark = rows.Plus
+			}
+			nets = append(nets, net)
+		}
+		events = events[n:]
+	}
+	return &w.chain, &nets, err
+}
+
 // Finish returns the chain to store. If it is final, which no more steps will
 // follow, it is merged into one segment.
 func (w *Writer) Finish(ctx context.Context, final bool) (Chain, error) {

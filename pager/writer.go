@@ -55,11 +55,13 @@ func (w *Writer) reserve(need uint64) error {
 	if err := tx.Writable(); err != nil {
 		return err
 	}
-	want := max(need, w.want)
+	// What is left of a reservation becomes a gap, so a small file gets small ones, and fills its gaps.
+	pages := tx.pages.Load()
+	want := max(need, min(w.want, pages/64))
 	w.want = min(2*want, maxReserve)
 	tx.mu.Lock()
 	defer tx.mu.Unlock()
-	least := max(need, min(want, minStretch))
+	least := max(need, min(want, minStretch, pages/256))
 	if tx.limit > 0 {
 		least = need
 	}

@@ -126,11 +126,8 @@ func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error 
 	}
 	w.stage.Reset()
 	return w.change(func() error {
-		if err := w.terms.Accept(ctx); err != nil {
-			return err
-		}
 		w.catalog.Head.Versions++
-		return w.extend(ctx, c)
+		return w.withTerms(w.terms.Fresh(), func() error { return w.terms.Accept(ctx) }, func() error { return w.extend(ctx, c) })
 	})
 }
 

@@ -76,19 +76,15 @@ func (w *Writer) state(key rows.Key) (inSnapshot, present bool, err error) {
 	return inSnapshot, inSnapshot != changed, err
 }
 
-// current returns the last version, until the chain is next changed.
-func (w *Writer) current(ctx context.Context) (at scan.Version, err error) {
-	err = w.guard(func() error {
-		chain, err := w.chain.Flush(ctx)
-		at = scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: chain, Step: w.chain.Steps()}
-		return err
-	})
-	return at, err
-}
-
 // compare finds what turns the last version into a dump.
 func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) error {
-	at, err := w.current(ctx)
+	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Step: w.chain.Steps()}
+	var recent rows.Stream
+	err := w.guard(func() (err error) {
+		// Sorting the recent changes again for each dump costs no more than the dump does.
+		at.Chain, recent, err = w.chain.Unflushed(ctx, 2*w.latest.Triples)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -98,7 +94,7 @@ func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) erro
 	}
 	var m rows.Merge
 	m.Reset(true)
-	if err := errors.Join(m.Add(old), m.Add(&rows.Distinct{Source: dump, Mark: rows.Minus})); err != nil {
+	if err := errors.Join(m.Add(old), m.Add(recent), m.Add(&rows.Distinct{Source: dump, Mark: rows.Minus})); err != nil {
 		return err
 	}
 	return w.recordAll(ctx, &m, rows.Minus, c)

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
@@ -173,10 +175,11 @@ func (w *Writer) Commit(ctx context.Context) error {
 
 func (w *Writer) flush(ctx context.Context) (err error) {
 	if w.span != nil {
-		if w.catalog.Head.Dictionary, err = w.terms.Writer.Finish(ctx); err != nil {
+		err := w.withTerms(w.terms.Writer.Last()-w.catalog.Head.Dictionary.Last(), func() (err error) {
+			w.catalog.Head.Dictionary, err = w.terms.Writer.Finish(ctx)
 			return err
-		}
-		if err := w.storeSpan(ctx, false); err != nil {
+		}, func() error { return w.storeSpan(ctx, false) })
+		if err != nil {
 			return err
 		}
 	}
@@ -188,6 +191,12 @@ func (w *Writer) flush(ctx context.Context) (err error) {
 		err = w.generation.Folder.Sync()
 	}
 	return err
+}
+
+// withTerms stores so many terms and changes the chain, at once if that is worth it.
+func (w *Writer) withTerms(count uint32, terms, chain func() error) error {
+	const many = 2000
+	return basics.Parallel(2, count > many, func(i int) error { return [...]func() error{terms, chain}[i]() })
 }
 
 func (w *Writer) storeSpan(ctx context.Context, final bool) (err error) {

@@ -133,6 +133,9 @@ func Nth(terms *spill.Buffer, n uint32) ([]byte, error) {
 // IsNew reports whether a triple has a term that no version has had.
 func (t *Table) IsNew(k rows.Key) bool { return max(k.A, k.B, k.C) > t.Writer.Last() }
 
+// Fresh counts the new terms of the version on trial.
+func (t *Table) Fresh() uint32 { return t.fresh.count }
+
 // Accept ends the trial in the version's favour.
 func (t *Table) Accept(ctx context.Context) error {
 	fits := int64(t.size)+t.fresh.Len()+int64(t.fresh.count)*recentOverhead < int64(t.limit) && t.fresh.count < 1<<14
