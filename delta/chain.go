@@ -41,8 +41,6 @@ type segment struct {
 // window is the steps (after, through].
 type window struct{ after, through uint32 }
 
-func (w window) has(step uint32) bool { return w.after < step && step <= w.through }
-
 func (w window) within(other window) window {
 	return window{max(w.after, other.after), min(w.through, other.through)}
 }

@@ -95,7 +95,7 @@ func (w *TermWriter) hash(ctx context.Context) (digest uint64, err error) {
 
 // addHashes writes the new hashes, together with the indexes that are due to merge.
 func (w *TermWriter) addHashes(ctx context.Context, fresh rows.Stream) error {
-	hashes := append(w.dict.hashes, index{entries: int64(w.count)})
+	hashes := slices.Concat(w.dict.hashes, []index{{entries: int64(w.count)}})
 	first := firstToMerge(len(hashes), func(i int) int64 { return hashes[i].entries })
 	old := hashes[first : len(hashes)-1]
 	var all rows.Merge

@@ -34,7 +34,7 @@ func Parse(stored []byte) (t *Table, ok bool) {
 	for c := range 256 {
 		t.places[c], t.text[c] = uint32(c<<6|1), byte(c)
 	}
-	for n := 0; n < len(stored)/pairSize; n++ {
+	for n := range len(stored) / pairSize {
 		a, b := t.symbol(Code(stored, 2*n)), t.symbol(Code(stored, 2*n+1))
 		if len(a) == 0 || len(b) == 0 || len(a)+len(b) > longest {
 			return nil, false
