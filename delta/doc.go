@@ -16,7 +16,7 @@
 //
 // A [Scanner] reads chains as sorted streams, and counts their entries below
 // any key at any step from position vectors. A [Dictionary] numbers the terms
-// that came after the first snapshot.
+// that came after the first snapshot, and keeps them compressed.
 //
 // Chain and Dictionary are small values that the caller stores. Everything else
 // belongs to one transaction and one goroutine.

@@ -1,9 +1,9 @@
-// Package snapshot is one version kept whole: a standard HDT file, and an index
-// with the same triples in the archive's IDs, in all three orders.
+// Package snapshot is one version kept whole: an index with its triples in the
+// archive's IDs, in all three orders, and perhaps a standard HDT file; see [Form].
 //
-// Queries read the index. The HDT file is what other tools open and what the
-// index is rebuilt from. The one that an archive starts with is also the first
-// part of its dictionary: see Terms.
+// Queries read the index. The snapshot that an archive starts with always has an HDT
+// file. That is the first part of the dictionary (see Terms), what its index is
+// rebuilt from, and where possible that index's SPO order (lend.go).
 //
 // [Files] writes, opens, checks and copies the pair. The index has the block
 // checksums of the HDT file, and the catalog has the identity of the index, so a
