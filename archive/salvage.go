@@ -40,6 +40,9 @@ type KeptVersion struct {
 	Missing int64
 	// LogLost says that its message is gone, and its time is that of a neighbour.
 	LogLost bool
+	// Unconfirmed says that it is whole, but lies beyond the last commit on record. Its
+	// commit may have failed.
+	Unconfirmed bool
 }
 
 // LostVersions is a stretch of versions that could not be read.

@@ -134,3 +134,21 @@ func TestPowerLossWhileSalvaging(t *testing.T) {
 	must.Get(archive.Salvage(t.Context(), "old", simPath, archive.SalvageOptions{FS: fsys}))(t)
 	must.Get(inspect(t.Context(), fsys.Crash(rng), w.acknowledged, nil))(t)
 }
+
+func TestSalvageSaysWhatTheReceiptDoes(t *testing.T) {
+	w, states := recorded(t, 2)
+	lock := filepath.Join(simPath, "lock")
+	receipt := w.fs.Content(lock)
+	must.OK(t, write(t.Context(), w.fs, w.commit(1)))
+	report := func(trees, receipt []byte) archive.SalvageReport {
+		fsys := w.fs.Clone()
+		fsys.SetContent(simTrees, trees)
+		fsys.SetContent(lock, receipt)
+		return must.Get(archive.Salvage(t.Context(), simPath, "saved", archive.SalvageOptions{FS: fsys}))(t)
+	}
+	unrecorded := slices.Concat(states[1][:2*pager.PageSize], w.fs.Content(simTrees)[2*pager.PageSize:])
+	must.Equal(t, report(unrecorded, receipt).Kept, []archive.KeptVersion{{}, {Was: 1}, {Was: 2, Unconfirmed: true}})
+	must.Equal(t, report(unrecorded, w.fs.Content(lock)).Kept, []archive.KeptVersion{{}, {Was: 1}, {Was: 2}})
+	lost := report(states[1], w.fs.Content(lock)).Lost
+	must.Equal(t, []int{len(lost), lost[0].First, lost[0].Last}, []int{1, 2, 2})
+}

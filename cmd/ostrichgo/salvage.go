@@ -36,7 +36,7 @@ only if nothing is known or feared to be lost.`,
 		}
 		summary := fmt.Sprintf("salvaged %s to %s", counted(len(report.Kept), "version"), args[1])
 		if len(losses) > 0 {
-			return errors.New(summary + ", but not everything")
+			return errors.New(summary + ", with the losses or doubts above")
 		}
 		spinner.say(summary)
 		return nil
@@ -74,6 +74,9 @@ func describeLosses(report archive.SalvageReport) (lines []string) {
 		}
 		if kept.LogLost {
 			notes = append(notes, "time and message lost")
+		}
+		if kept.Unconfirmed {
+			notes = append(notes, "beyond the last commit on record, so perhaps from a command that failed")
 		}
 		if len(notes) > 0 {
 			lines = append(lines, fmt.Sprintf("kept %s: %s", versionRange(kept.Was, report.Kept[last].Was), strings.Join(notes, ", ")))

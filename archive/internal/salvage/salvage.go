@@ -34,6 +34,9 @@ type KeptVersion struct {
 	Missing int64
 	// LogLost says that its message is gone, and its time is that of a neighbour.
 	LogLost bool
+	// Unconfirmed says that it is whole, but lies beyond the last commit on record. Its
+	// commit may have failed.
+	Unconfirmed bool
 }
 
 // LostVersions is a stretch of versions that could not be read.
@@ -52,6 +55,7 @@ type Salvage struct {
 	best     *rescue
 	keep     []int // the versions that best can give
 	versions int   // of which any catalog has a trace
+	recorded int   // versions that root records or the receipt vouch for
 	partial  bool
 }
 
@@ -71,7 +75,8 @@ func Open(fsys vfs.FS, dir string) (*Salvage, error) {
 			}
 		}
 	}
-	s := new(Salvage)
+	receipt, _ := f.ReadReceipt() // one that cannot be read proves nothing
+	s := &Salvage{versions: receipt.Versions, recorded: receipt.Versions}
 	for _, number := range slices.Sorted(maps.Keys(found)) {
 		s.wrecks = append(s.wrecks, found[number])
 	}
@@ -99,6 +104,9 @@ func (s *Salvage) Survey(ctx context.Context, w *commit.Writer, partial bool) er
 	for _, wreck := range slices.Backward(s.wrecks) {
 		found, err := wreck.catalogs(ctx)
 		for i := 0; i < len(found) && err == nil; i++ {
+			if i == len(found)-1 { // which is never that of a later commit than the root records'
+				s.recorded = max(s.recorded, found[i].Versions)
+			}
 			err = s.consider(ctx, &rescue{wreck: wreck, Remains: found[i], space: w.Space()})
 		}
 		if err != nil {

@@ -38,7 +38,7 @@ func (s *Salvage) Write(ctx context.Context, w *commit.Writer, snapshot func(cat
 		if logged && e.Time.After(at) {
 			at = e.Time
 		}
-		kept, in := KeptVersion{Was: version, LogLost: !logged}, commit.Version{Time: at, Message: e.Message, Dump: true}
+		kept, in := KeptVersion{Was: version, LogLost: !logged, Unconfirmed: logged && version >= s.recorded}, commit.Version{Time: at, Message: e.Message, Dump: true}
 		if !r.fromHDT[version] {
 			in.Dump = version == 0 || version > next || r.fromHDT[version-1] || r.states[version].broken != nil
 			kept.Missing = r.states[version].missing
