@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
@@ -29,7 +30,7 @@ func TestSchemaOrg(t *testing.T) {
 	}
 	for _, strategy := range []archive.Strategy{nil, archive.Periodic(5)} {
 		path := filepath.Join(t.TempDir(), "a")
-		must.OK(t, archive.Ingest(t.Context(), path, archive.Options{Strategy: strategy}, files, archive.IngestOptions{}))
+		must.OK(t, archive.Ingest(t.Context(), path, archive.Options{Strategy: strategy}, files, archive.IngestOptions{SyncEvery: time.Hour})) // one commit, however slow the machine
 		v := view(t, open(t, path, archive.Options{}))
 		var logged []string
 		for _, version := range must.All(t, v.Log()) {
