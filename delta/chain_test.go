@@ -174,14 +174,19 @@ func TestATermKeepsItsIDForGood(t *testing.T) {
 				t.Fatalf("term %d of %d does not come back", n, len(terms))
 			}
 		}
-		batch := NewTermBatch(opts)
+		batch := NewTermWriter(tx, d, opts).Batch()
 		for _, term := range terms {
 			must.OK(t, errors.Join(batch.Expect([]byte(term)), batch.Expect([]byte(term+"!"))))
 		}
 		must.Equal(t, must.Get(batch.Read(t.Context(), tx, &d))(t), true)
+		var asked [][]byte
+		var want []uint32
 		for n, term := range terms {
-			must.Equal(t, []uint32{batch.Find([]byte(term)), batch.Find([]byte(term + "!"))}, []uint32{uint32(reserved + n + 1), 0})
+			asked, want = append(asked, []byte(term), []byte(term+"!")), append(want, uint32(reserved+n+1), 0)
 		}
+		got := make([]uint32, len(asked))
+		batch.Find(asked, got)
+		must.Equal(t, got, want)
 		for _, id := range []uint32{0, d.Last() + 1} {
 			_, err := r.Term(id)
 			must.Fail(t, err, errs.ErrCorrupt)

@@ -30,9 +30,9 @@ type TermBatch struct {
 // The hashes are split by their top bit, for two cores.
 const halves = 2
 
-// NewTermBatch returns an empty batch. Opts.Space must be set.
-func NewTermBatch(opts WriteOptions) *TermBatch {
-	b := &TermBatch{space: opts.Space, seed: maphash.MakeSeed()}
+// Batch returns an empty batch, which works in the memory of w. It is valid until Finish.
+func (w *TermWriter) Batch() *TermBatch {
+	b := &TermBatch{space: w.space, seed: maphash.MakeSeed()}
 	for i := range b.hashes {
 		b.hashes[i] = b.space.Sorter()
 	}
@@ -87,11 +87,18 @@ func (b *TermBatch) fill(ctx context.Context, tx *pager.Tx, d *Dictionary, ids *
 	}
 	var r TermReader
 	r.Reset(tx, d)
-	return rows.EachRow(ctx, sorted, func(id rows.Row) error {
-		term, err := r.Term(id.A)
-		key := b.fingerprint(term)
-		*slotOf(table, key) = rows.Row{Key: key, Mark: id.A}
-		return err
+	return rows.Each(ctx, sorted, func(batch []rows.Row) error {
+		for i, id := range batch {
+			term, err := r.Term(id.A)
+			if err != nil {
+				return err
+			}
+			batch[i] = rows.Row{Key: b.fingerprint(term), Mark: id.A}
+		}
+		for _, found := range batch {
+			*slotOf(table, found.Key) = found
+		}
+		return nil
 	})
 }
 
@@ -100,9 +107,14 @@ func (b *TermBatch) fingerprint(term []byte) rows.Key {
 	return rows.Key{A: uint32(xxhash.Sum64(term)), B: uint32(second), C: uint32(second >> 32)}
 }
 
+func home(table []rows.Row, key rows.Key) uint64 {
+	i, _ := bits.Mul64(uint64(key.C)<<32, uint64(len(table)))
+	return i
+}
+
 // slotOf returns the slot that has a key, or else the empty one for it.
 func slotOf(table []rows.Row, key rows.Key) *rows.Row {
-	i, _ := bits.Mul64(uint64(key.C)<<32, uint64(len(table)))
+	i := home(table, key)
 	for table[i].Mark != 0 && table[i].Key != key {
 		if i++; i == uint64(len(table)) {
 			i = 0
@@ -111,8 +123,24 @@ func slotOf(table []rows.Row, key rows.Key) *rows.Row {
 	return &table[i]
 }
 
-// Find returns the ID of a term that was expected, or 0. It is safe for concurrent use.
-func (b *TermBatch) Find(term []byte) uint32 {
-	key := b.fingerprint(term)
-	return slotOf(b.found[key.A>>31], key).Mark
+// Find sets the IDs of some terms that were expected, and 0 for those that the dictionary
+// lacks. It is safe for concurrent use.
+func (b *TermBatch) Find(terms [][]byte, ids []uint32) {
+	var keys [64]rows.Key
+	for ; len(terms) > 0; terms, ids = terms[min(len(terms), len(keys)):], ids[min(len(ids), len(keys)):] {
+		some := keys[:min(len(terms), len(keys))]
+		for i := range some {
+			some[i] = b.fingerprint(terms[i])
+		}
+		// Reading each home slot in a loop of its own lets the waits for memory overlap.
+		for i, key := range some {
+			table := b.found[key.A>>31]
+			ids[i] = table[home(table, key)].Mark
+		}
+		for i, key := range some {
+			if ids[i] != 0 {
+				ids[i] = slotOf(b.found[key.A>>31], key).Mark
+			}
+		}
+	}
 }

@@ -5,8 +5,6 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
-
-	"github.com/ostrichgo/ostrichgo/internal/basics"
 )
 
 // Section is a sorted list of terms in stored form, numbered from 0. It is cut
@@ -48,14 +46,14 @@ type TermCursor struct {
 	rest    []byte
 	at      int64
 
-	// For Find: the block of the last search, which was for a term not above sought.
-	near   int64
-	sought []byte
+	// Find has seen that the terms before number searched-1 are below sought.
+	searched int64
+	sought   []byte
 }
 
 // Reset points c at a section.
 func (c *TermCursor) Reset(s *Section) {
-	c.section, c.number, c.near, c.sought = s, -1, 0, c.sought[:0]
+	c.section, c.number, c.searched = s, -1, 0
 }
 
 // Section returns what c reads.
@@ -144,22 +142,46 @@ func nextEntry(b []byte) (shared int, suffix, rest []byte) {
 	return int(v), b[n : n+end], b[n+end+1:]
 }
 
-// Find returns the number of a term, or -1.
+// Find returns the number of a term, or -1. It is fastest for terms in ascending order.
 func (c *TermCursor) Find(term []byte) (int64, error) {
-	s := c.section
-	if s.Len == 0 {
+	onwards := c.searched == c.number+1 && c.number >= 0 && bytes.Compare(c.sought, term) <= 0
+	n, order := c.number, -1
+	if onwards {
+		order = bytes.Compare(c.term, term)
+	}
+	if order < 0 {
+		low, stride := int64(0), c.section.blocks
+		if onwards {
+			low, stride = n/c.section.blockLen, 1
+		} else {
+			n = -1
+		}
+		block, err := c.section.lastBlock(term, low, stride)
+		if c.searched = 0; err != nil {
+			return -1, err
+		}
+		for n = max(n, block*c.section.blockLen-1); order < 0 && n+1 < c.section.Len; order = bytes.Compare(c.term, term) {
+			n++
+			if _, err := c.Term(n); err != nil {
+				return -1, err
+			}
+		}
+		c.searched, c.sought = n+1, append(c.sought[:0], term...)
+	}
+	if order != 0 {
 		return -1, nil
 	}
-	// Find the last block that starts at or before term, in [low, high).
-	low, high, stride := int64(0), s.blocks, s.blocks
-	if len(c.sought) > 0 && bytes.Compare(c.sought, term) <= 0 {
-		low, stride = c.near, 1
-	}
-	for low+1 < high {
+	return n, nil
+}
+
+// lastBlock returns the last block from low on that starts at or before a term, or low.
+// Its first steps are at most a stride long.
+func (s *Section) lastBlock(term []byte, low, stride int64) (int64, error) {
+	for high := s.blocks; low+1 < high; {
 		mid := min(low+stride, (low+high)/2)
 		b, _, err := s.block(mid)
 		if err != nil {
-			return -1, err
+			return 0, err
 		}
 		// The zero that ends the first term sorts it before longer ones.
 		if order := bytes.Compare(b[:min(len(b), len(term))], term); order < 0 || order == 0 && len(b) > len(term) && b[len(term)] == 0 {
@@ -168,34 +190,5 @@ func (c *TermCursor) Find(term []byte) (int64, error) {
 			high = mid
 		}
 	}
-	c.near, c.sought = low, append(c.sought[:0], term...)
-	return s.findInBlock(low, term)
-}
-
-// findInBlock compares only the suffixes, keeping track of how much of term the
-// entry before has matched.
-func (s *Section) findInBlock(n int64, term []byte) (int64, error) {
-	b, at, err := s.block(n)
-	if err != nil {
-		return -1, err
-	}
-	suffix, rest, _ := bytes.Cut(b, []byte{0})
-	for number, shared, matched := n*s.blockLen, 0, 0; ; {
-		if shared <= matched {
-			same := basics.CommonPrefix(suffix, term[shared:])
-			matched = shared + same
-			if same == len(suffix) && matched == len(term) {
-				return number, nil
-			}
-			if matched == len(term) || same < len(suffix) && suffix[same] > term[matched] {
-				return -1, nil
-			}
-		}
-		if number++; number == min((n+1)*s.blockLen, s.Len) {
-			return -1, nil
-		}
-		if shared, suffix, rest = nextEntry(rest); shared < 0 {
-			return -1, s.malformed(at)
-		}
-	}
+	return low, nil
 }

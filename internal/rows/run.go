@@ -58,11 +58,15 @@ type Run struct {
 	columns [3]Column
 	decoded [3]bool
 	values  [3]Values
+
+	// The rows before found are below sought.
+	sought Key
+	found  int
 }
 
 // Parse points r at the run that b starts with, and returns the bytes after it.
 func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
-	if r.Len, r.decoded = 0, [3]bool{}; len(b) == 0 {
+	if r.Len, r.decoded, r.found = 0, [3]bool{}, 0; len(b) == 0 {
 		return nil, false
 	}
 	rest = b[1:]
@@ -85,7 +89,7 @@ func (r *Run) Detach() {
 
 // Set makes r a run of n keys, whose columns the caller must fill.
 func (r *Run) Set(n int) *[3]Values {
-	r.Len, r.decoded = n, [3]bool{true, true, true}
+	r.Len, r.decoded, r.found = n, [3]bool{true, true, true}, 0
 	return &r.values
 }
 
@@ -163,14 +167,34 @@ func (r *Run) First(i int) uint32 {
 	return r.at(0, i)
 }
 
-// Search returns the first row from i on whose key is not below key, or Len.
+// Search returns the first row from i on whose key is not below key, or Len. It is
+// fastest for keys that ascend closely.
 func (r *Run) Search(i int, key Key) int {
+	const near = 8
 	r.check(i, 0)
+	at := 0
+	if r.found > 0 && r.decoded[0] && !key.Less(r.sought) {
+		at = r.found
+		for end := min(at+near, r.Len); at < end && r.values[0][at%RunLen] < key.A; {
+			at++
+		}
+	}
+	if at == 0 || at < r.Len && r.values[0][at%RunLen] <= key.A {
+		at = r.search(at, key)
+	}
+	r.sought, r.found = key, at
+	return max(at, i)
+}
+
+func (r *Run) search(i int, key Key) int {
 	end := r.Len
 	if r.decoded[0] || r.columns[0].gaps {
 		// Without branches, whose outcome nothing could predict.
-		column := r.column(0)
-		for n := end - i; n > 1; n -= n / 2 {
+		column, n := r.column(0), end-i
+		if column[i&(RunLen-1)] >= key.A {
+			n = 0
+		}
+		for ; n > 1; n -= n / 2 {
 			i += n / 2 & int((int64(column[(i+n/2-1)&(RunLen-1)])-int64(key.A))>>63)
 		}
 		if i < end && column[i&(RunLen-1)] < key.A {

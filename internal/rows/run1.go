@@ -43,7 +43,7 @@ func AppendRun1(dst []byte, rows []Row) []byte {
 
 // Parse1 is Parse for format 1. It also points marks at the marks.
 func (r *Run) Parse1(b []byte, marks *Column) (rest []byte, ok bool) {
-	if r.Len, r.decoded = 0, [3]bool{}; len(b) < run1Header || b[0] >= RunLen {
+	if r.Len, r.decoded, r.found = 0, [3]bool{}, 0; len(b) < run1Header || b[0] >= RunLen {
 		return nil, false
 	}
 	n, at := int(b[0])+1, run1Header

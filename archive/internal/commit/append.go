@@ -102,11 +102,7 @@ func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error
 }
 
 func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error {
-	assign, err := w.terms.Begin(ctx, w.stage)
-	if err != nil {
-		return err
-	}
-	input, err := w.stage.Resolve(ctx, assign)
+	input, err := w.terms.Resolve(ctx, w.stage)
 	if err != nil {
 		return err
 	}

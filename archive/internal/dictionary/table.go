@@ -18,7 +18,6 @@ import (
 type Table struct {
 	Reader  // what has been flushed
 	tx      *pager.Tx
-	space   *spill.Space
 	flushed *delta.Dictionary
 	Writer  *delta.TermWriter
 
@@ -43,7 +42,7 @@ const recentOverhead = 64
 // Open continues the dictionary of a head.
 func (t *Table) Open(g *generation.Generation, tx *pager.Tx, h *catalog.Head, space *spill.Space) error {
 	t.tx, t.Writer = tx, delta.NewTermWriter(tx, h.Dictionary, delta.WriteOptions{Space: space})
-	t.space, t.flushed = space, &h.Dictionary
+	t.flushed = &h.Dictionary
 	t.recent, t.limit = map[string]uint32{}, space.Share(16, 64<<20)
 	t.fresh.Buffer, t.unknown.Buffer = space.Buffer(), space.Buffer()
 	return t.Reader.Open(g, tx, h)
@@ -61,29 +60,25 @@ const (
 	sparseTerms = 200
 )
 
-// finder returns what looks up the terms of a stage that are not recent.
-func (t *Table) finder(ctx context.Context, staged *stage.Stage) (func([]byte) (uint32, error), error) {
+// finders returns what looks up many of the terms of a stage at once, if anything, and
+// what looks up the rest.
+func (t *Table) finders(ctx context.Context, staged *stage.Stage) (stage.Known, func([]byte) (uint32, error), error) {
 	if later := int64(t.flushed.Last() - t.flushed.Reserved()); later == 0 || staged.Len() < max(manyTriples, later/sparseTerms) {
-		return t.Find, nil
+		return nil, t.Find, nil
 	}
-	batch := delta.NewTermBatch(delta.WriteOptions{Space: t.space})
+	batch := t.Writer.Batch()
 	if err := staged.EachTerm(ctx, batch.Expect); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if fits, err := batch.Read(ctx, t.tx, t.flushed); !fits || err != nil {
-		return t.Find, err
+		return nil, t.Find, err
 	}
-	return func(term []byte) (uint32, error) {
-		if id := batch.Find(term); id != 0 {
-			return id, nil
-		}
-		return t.base.Find(term)
-	}, nil
+	return batch.Find, t.base.Find, nil
 }
 
-// Begin starts the trial of a version that has been staged.
-func (t *Table) Begin(ctx context.Context, staged *stage.Stage) (stage.Assign, error) {
-	find, err := t.finder(ctx, staged)
+// Resolve starts the trial of a version that has been staged, and returns its triples in IDs.
+func (t *Table) Resolve(ctx context.Context, staged *stage.Stage) (rows.Stream, error) {
+	known, find, err := t.finders(ctx, staged)
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +88,7 @@ func (t *Table) Begin(ctx context.Context, staged *stage.Stage) (stage.Assign, e
 	}
 	// The terms of a large version would only push each other out.
 	cache := staged.Len() < int64(t.limit/(16*recentOverhead))
-	return func(term []byte, added bool) (uint32, error) {
+	return staged.ResolveRest(ctx, known, func(term []byte, added bool) (uint32, error) {
 		if id, ok := t.recent[string(term)]; ok {
 			return id, nil
 		}
@@ -112,7 +107,7 @@ func (t *Table) Begin(ctx context.Context, staged *stage.Stage) (stage.Assign, e
 			return t.Writer.Last() + t.fresh.add(term), t.fresh.Err()
 		}
 		return rows.MaxID + 1 - t.unknown.add(term), t.unknown.Err()
-	}, nil
+	})
 }
 
 func (t *trial) add(term []byte) uint32 {

@@ -5,7 +5,7 @@
 //
 // A [Stage] gathers its input in a hash table (table.go). A table that outgrows its
 // share of the budget is sorted and put aside as a chunk (chunk.go), while the next
-// one fills. [Stage.Resolve] merges the terms of all chunks, calls an [Assign] for
+// one fills. [Stage.Resolve] (resolve.go) merges the terms of all chunks, calls an [Assign] for
 // each, and passes the triples through the external sort.
 //
 // Repeats of a triple are kept, in their sequence, since for a changeset the last

@@ -1,11 +1,9 @@
 package stage
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"iter"
-	"slices"
 	"unsafe"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
@@ -24,6 +22,7 @@ type Stage struct {
 	sealed chan *table // gives back the table that is being sealed, if one is
 	sorter *spill.Sorter
 	ids    []uint32
+	block  block
 	count  int64
 
 	last       rdf.Term // the subject of the last triple, its number and mark
@@ -161,113 +160,4 @@ func (s *Stage) EachTerm(ctx context.Context, use func(term []byte) error) error
 		}
 	}
 	return nil
-}
-
-// Assign gives a term in stored form its ID. Added says whether the term is in
-// any triple marked rows.Plus. The bytes are valid during the call.
-type Assign func(term []byte, added bool) (uint32, error)
-
-// Resolve calls assign for each distinct term in byte order, and returns the
-// triples sorted in SPO order. Repeats of a triple stay, in their sequence. The
-// stream is valid until Reset.
-func (s *Stage) Resolve(ctx context.Context, assign Assign) (rows.Stream, error) {
-	if len(s.chunks) > 0 {
-		return s.resolveChunks(ctx, assign)
-	}
-	t := s.table
-	t.sort()
-	s.ids = slices.Grow(s.ids[:0], len(t.order))[:len(t.order)]
-	for _, r := range t.order {
-		var err error
-		if s.ids[r.Mark], err = assign(t.term(r.Mark), t.added[r.Mark]); err != nil {
-			return nil, err
-		}
-	}
-	all := rows.Slice(t.rows)
-	return s.sorter.Sort(ctx, &all, s.translate)
-}
-
-func (s *Stage) translate(k rows.Key) rows.Key {
-	return rows.Key{A: s.ids[k.A], B: s.ids[k.B], C: s.ids[k.C]}
-}
-
-func (s *Stage) resolveChunks(ctx context.Context, assign Assign) (rows.Stream, error) {
-	err := s.seal()
-	s.wait()
-	s.table = new(table) // its memory is better used by what follows
-	if err == nil {
-		err = s.mergeTerms(ctx, assign)
-	}
-	for _, c := range s.chunks {
-		if err != nil {
-			return nil, err
-		}
-		ids := c.ids.Reader()
-		for s.ids = s.ids[:0]; ids.More(); {
-			s.ids = append(s.ids, ids.Uint32())
-		}
-		if err = ids.Err(); err == nil {
-			err = s.sorter.AddAll(ctx, c.rows.Reader(), s.translate)
-		}
-		c.free()
-	}
-	if err != nil {
-		return nil, err
-	}
-	return s.sorter.Sorted()
-}
-
-// mergeTerms walks the sorted terms of all chunks together, and writes each
-// chunk's IDs in the order of its terms.
-func (s *Stage) mergeTerms(ctx context.Context, assign Assign) error {
-	var heads heap
-	for _, c := range s.chunks {
-		if c.reader = c.terms.Reader(); c.advance() {
-			heads = append(heads, c)
-		}
-	}
-	heads.init()
-	var term []byte
-	var having []*chunk
-	for n := 0; len(heads) > 0; n++ {
-		if n%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		term, having = append(term[:0], heads[0].term...), having[:0]
-		added := false
-		for len(heads) > 0 && bytes.Equal(heads[0].term, term) {
-			having, added = append(having, heads[0]), added || heads[0].added
-			heads.advanceFirst()
-		}
-		id, err := assign(term, added)
-		if err != nil {
-			return err
-		}
-		for _, c := range having {
-			c.ids.PutUint32(id)
-		}
-	}
-	for _, c := range s.chunks {
-		if err := c.reader.Err(); err != nil {
-			return err
-		}
-		c.terms.Free()
-	}
-	return nil
-}
-
-// Numbering is the Assign that numbers terms from 1 and keeps them.
-type Numbering struct {
-	Terms *spill.Buffer // read them with Bytes
-	Count uint32
-}
-
-// Assign implements the function type Assign.
-func (n *Numbering) Assign(term []byte, _ bool) (uint32, error) {
-	if n.Count == rows.MaxID {
-		return 0, ErrTooManyTerms
-	}
-	n.Terms.PutBytes(term)
-	n.Count++
-	return n.Count, n.Terms.Err()
 }
