@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
@@ -129,17 +128,7 @@ func (f *frozenFile) view(sessions *pool) (*View, error) {
 
 // rebuild makes a new archive with the history of f.
 func (f *frozenFile) rebuild(ctx context.Context, path string) error {
-	if err := folder.CheckUnused(f.opts.FS, path); err != nil {
-		return err
-	}
-	a, err := Open(path, Options{Create: true, Memory: f.opts.Memory, FS: f.opts.FS})
-	if err != nil {
-		return err
-	}
-	if err := a.thaw(ctx, f, CompactOptions{}); err != nil {
-		return errors.Join(err, a.Abandon())
-	}
-	return a.Close()
+	return create(f.opts.FS, path, f.opts.Memory, func(a *Archive) error { return a.thaw(ctx, f, CompactOptions{}) })
 }
 
 // thaw gives an archive with no versions those of a frozen file.

@@ -155,6 +155,15 @@ func TestPowerLossWhileFreezingAndRebuilding(t *testing.T) {
 	}
 	must.OK(t, view(t, a).Freeze(t.Context(), "frozen", rdfcsa.Options{FS: w.fs}))
 	old = w.acknowledged
+	w.fs.Hook = func(simfs.Kind, string) error {
+		points++
+		// A copy that was interrupted must not pass for an archive with no versions.
+		if a, err := archive.Open(simPath, archive.Options{FS: w.fs.Crash(rng)}); err == nil {
+			checkView(t, view(t, a), w.acknowledged, 0)
+			return a.Close()
+		}
+		return nil
+	}
 	must.OK(t, view(t, open(t, "frozen", archive.Options{FS: w.fs})).Backup(t.Context(), simPath))
 	w.fs.Hook = nil
 	must.OK(t, survives(t.Context(), w.fs.Crash(rng), w.acknowledged, nil))

@@ -155,8 +155,10 @@ func (a *Archive) commitWithQueue(ctx context.Context, b *Batch, changed bool) e
 			close(q.done)
 		}
 	}()
-	for _, q := range group {
+	if len(group) > 0 {
 		ctx = context.WithoutCancel(ctx) // one caller must not cancel the others
+	}
+	for _, q := range group {
 		q.result, q.err = b.Append(ctx, q.in, q.opts)
 		changed = changed || q.err == nil
 	}

@@ -16,9 +16,10 @@ import (
 // It is encoded as varints: the steps, the number of segments, and for each its
 // bounds, its number of events and its six indexes, additions first. An index
 // is its number of entries and, unless that is 0, its two roots and its net.
-// That is all of format 1. Format 2 starts with the bytes 0 and 2. At its end each segment has the form of each index, and its two
-// lists of subjects by step, each as an index and its form. The form of an index
-// that has entries is its format and the bits of its leaves.
+// That is all of format 1. Format 2 starts with the bytes 0 and 2. At its end each
+// segment has the form of each index, and its two lists of changes by step, each as
+// an index and its form. The form of an index that has entries is its format and the
+// bits of its leaves.
 type Chain struct {
 	steps    uint32
 	segments []segment
@@ -35,7 +36,7 @@ type segment struct {
 	window
 	events  int64
 	indexes [kinds][rows.Orders]index
-	touched [kinds]index
+	byStep  [kinds]index
 }
 
 // window is the steps (after, through].
@@ -80,7 +81,7 @@ func (c *Chain) Append(dst []byte) []byte {
 		for _, ix := range c.segments[i].orders() {
 			dst = ix.appendForm(dst)
 		}
-		for _, ix := range c.segments[i].touched {
+		for _, ix := range c.segments[i].byStep {
 			dst = ix.appendForm(ix.append(dst))
 		}
 	}
@@ -108,9 +109,9 @@ func (c *Chain) Decode(b []byte) error {
 		for _, ix := range s.orders() {
 			ix.readForm(&r)
 		}
-		for kind := range s.touched {
-			s.touched[kind].read(&r)
-			s.touched[kind].readForm(&r)
+		for kind := range s.byStep {
+			s.byStep[kind].read(&r)
+			s.byStep[kind].readForm(&r)
 		}
 	}
 	if !r.Done() {
@@ -122,7 +123,7 @@ func (c *Chain) Decode(b []byte) error {
 // all returns every index of s.
 func (s *segment) all() []*index {
 	orders := s.orders()
-	return append(orders[:], &s.touched[Addition], &s.touched[Deletion])
+	return append(orders[:], &s.byStep[Addition], &s.byStep[Deletion])
 }
 
 func (s *segment) orders() (list [int(kinds) * rows.Orders]*index) {

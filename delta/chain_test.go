@@ -76,7 +76,7 @@ func TestAChainAnswersAsItsStepsDo(t *testing.T) {
 		withLeafBits(t, []int{0, 1, 3}[variant/3])
 		tx, opts := writing(t)
 		chain, changed := grown(t, tx, opts, i > 0, more...)
-		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].touched[Addition].entries > 0}, []bool{i > 0, i > 1})
+		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].byStep[Addition].entries > 0}, []bool{i > 0, i > 1})
 		must.OK(t, chain.Verify(t.Context(), tx, anyBlock))
 		rng := rand.New(rand.NewPCG(2, 2))
 		var s Scanner

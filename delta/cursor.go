@@ -29,14 +29,14 @@ type cursor struct {
 	window window // the steps asked for, within segment
 	sign   int32  // what a net is multiplied by; 0 for events
 	keys   rows.Range
-	owner  *segment // if it has subjects by step
+	owner  *segment // if it has a list of changes by step
 	state  streamState
 	hits   int // in the last run
 
 	key     []byte
 	events  []rows.Row
 	batch   []rows.Row // of entries or of events
-	helpers *[2]cursor // see touched.go
+	list    *listReader
 	old     marks1
 	column  rows.Column // the marks of format 1
 	own     decoded
@@ -186,7 +186,7 @@ func (c *cursor) nets(from, to int) ([]uint32, error) {
 // Next implements rows.Stream.
 func (c *cursor) Next() ([]rows.Row, error) {
 	if c.state == unstarted && c.owner != nil {
-		if done, err := c.gatherTouched(); done || err != nil {
+		if done, err := c.gatherListed(); done || err != nil {
 			c.state = ended
 			return c.events, err
 		}

@@ -25,8 +25,8 @@ import (
 //
 // A Dictionary is encoded as varints: the IDs of the snapshot, the last ID, the
 // root of the terms, the number of hash indexes, and each index as in a Chain. That is
-// all of format 1. Format 2 starts with the bytes 2 and 0, and ends with the form of each index; the fields from old to digest; the
-// number of tables; and the two Refs of each.
+// all of format 1. Format 2 starts with the bytes 2 and 0, and ends with the form of
+// each index; the fields from old to digest; the number of tables; and the two Refs of each.
 type Dictionary struct {
 	reserved, last uint32
 	terms          pager.Ref

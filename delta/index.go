@@ -178,3 +178,14 @@ func buildIndexes(ctx context.Context, tx *pager.Tx, w window, leafBits uint8, e
 	}
 	return built, err
 }
+
+// The entries of an index that is a mere set of keys are all additions at step 1.
+var (
+	setWindow = window{0, 1}
+	setMark   = uint32(NewEvent(1, false, true))
+)
+
+func buildSet(ctx context.Context, tx *pager.Tx, keys rows.Stream) (index, error) {
+	built, err := buildIndexes(ctx, tx, setWindow, setLeafBits, keys)
+	return built[Addition], err
+}

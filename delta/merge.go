@@ -63,7 +63,7 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 		err := merged.build(ctx, w.tx, w.space, order, &events)
 		for j := 0; j < len(old.segments) && err == nil; j++ {
 			if err = old.segments[j].indexes[kind][order].clear(w.tx); err == nil && order == SPO {
-				err = old.segments[j].touched[kind].clear(w.tx)
+				err = old.segments[j].byStep[kind].clear(w.tx)
 			}
 		}
 		return err

@@ -42,7 +42,7 @@ func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*c
 		if cur.cache = nil; s.tx.Same(s.tx) { // a writer reuses pages
 			cur.cache = &s.cache
 		}
-		if seg.touched[kind].entries > 0 && part != seg.window {
+		if seg.byStep[kind].entries > 0 && part != seg.window {
 			cur.owner = seg
 		}
 		if cur.window = part; !yield(cur) {

@@ -39,7 +39,7 @@ func (w *TermWriter) store(ctx context.Context) (err error) {
 	r.Reset(w.tx, d)
 	replaced, err := r.copyAfter(from, again)
 	if err == nil && train {
-		err = w.train(from == d.old, again, w.pending)
+		err = w.train(from == d.old, [...]*spill.Buffer{again, w.pending})
 	}
 	var blocks blockWriter
 	if err == nil && code {
@@ -52,7 +52,7 @@ func (w *TermWriter) store(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return w.writeBlocks(ctx, &blocks, from, replaced, again.Reader(), w.pending.Reader())
+	return w.writeBlocks(ctx, &blocks, from, replaced, [...]*spill.Reader{again.Reader(), w.pending.Reader()})
 }
 
 // copyAfter puts the terms after an ID into a buffer, and returns the last IDs of their blocks.
@@ -70,7 +70,7 @@ func (r *TermReader) copyAfter(from uint32, to *spill.Buffer) (blocks []uint32, 
 }
 
 // train adds a table for some terms, which may take the place of all others.
-func (w *TermWriter) train(replace bool, terms ...*spill.Buffer) error {
+func (w *TermWriter) train(replace bool, terms [2]*spill.Buffer) error {
 	d := &w.dict
 	for ; replace && len(d.tables) > 0; d.tables = d.tables[1:] {
 		if err := cmp.Or(w.tx.Free(d.tables[0][0]), w.tx.Free(d.tables[0][1])); err != nil {
@@ -106,7 +106,7 @@ func (w *TermWriter) train(replace bool, terms ...*spill.Buffer) error {
 }
 
 // writeBlocks writes the terms after an ID, in the place of some blocks.
-func (w *TermWriter) writeBlocks(ctx context.Context, b *blockWriter, id uint32, replaced []uint32, terms ...*spill.Reader) error {
+func (w *TermWriter) writeBlocks(ctx context.Context, b *blockWriter, id uint32, replaced []uint32, terms [2]*spill.Reader) error {
 	tree := btree.Open(w.tx, w.dict.terms)
 	var failed error
 	err := tree.Merge(func(yield func(btree.Op) bool) {

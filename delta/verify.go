@@ -34,7 +34,7 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 					return tx.Corrupt(place, "the "+order.String()+" index does not hold the changes that the SPO index does")
 				}
 			}
-			if err := seg.verifyTouched(ctx, tx, claim, kind); err != nil {
+			if err := seg.verifyList(ctx, tx, claim, kind, first); err != nil {
 				return err
 			}
 		}
@@ -45,32 +45,24 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 	return nil
 }
 
-func (s *segment) verifyTouched(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, kind Kind) error {
-	list := &s.touched[kind]
-	got, err := list.verify(ctx, tx, claim, setWindow, Addition, SPO)
-	if err != nil || list.entries == 0 {
+// verifyList checks the list by step against the digest of the events.
+func (s *segment) verifyList(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, kind Kind, want rows.Digest) error {
+	list := &s.byStep[kind]
+	if err := list.blocks(tx, claim); err != nil || list.entries == 0 {
 		return err
 	}
-	var want rows.Digest
-	var subject uint32
-	steps, c := map[uint32]bool{}, new(cursor)
-	c.reset(tx, &s.indexes[kind][SPO], s.window, kind)
-	c.keys = rows.All(SPO)
-	err = rows.EachRow(ctx, c, func(event rows.Row) error {
-		if event.A != subject && len(steps) > 64 {
-			steps = map[uint32]bool{}
-		} else if event.A != subject {
-			clear(steps)
+	var got rows.Digest
+	var last uint32
+	err := new(listReader).each(tx, list, window{0, MaxSteps}, func(event rows.Row) bool {
+		if event.Mark < last {
+			return false
 		}
-		key := touchedKey(event)
-		if subject = event.A; !steps[key.A] {
-			steps[key.A] = true
-			want.Add(key, setMark)
-		}
-		return nil
+		last = event.Mark
+		got.Add(event.Key, event.Mark)
+		return ctx.Err() == nil
 	})
-	if err == nil && got != want {
-		err = tx.Corrupt(list.runs, "the subjects by step do not follow from the changes")
+	if err = cmp.Or(err, ctx.Err()); err == nil && (got != want || got.Count != list.entries) {
+		err = tx.Corrupt(list.runs, "the list by step does not hold the changes that the SPO index does")
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
@@ -38,6 +39,11 @@ type DB struct {
 	locked  bool
 	closed  bool
 	writing bool
+
+	// See pins.go.
+	streak    int
+	lastUnpin time.Time
+	lingering bool
 
 	// Only the holder of writing uses these.
 	free   *freeList // of state; nil until the first write
@@ -113,6 +119,7 @@ func (db *DB) release() error {
 	if db.users--; db.users > 0 {
 		return err
 	}
+	clear(db.pins) // they end with the file
 	return errors.Join(err, db.mapping.release(), db.file.Close())
 }
 

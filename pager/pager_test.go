@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -134,6 +135,32 @@ func TestReadersKeepTheirCommit(t *testing.T) {
 			must.OK(t, tx.Close())
 			_, err := tx.Read(rootRef(tx))
 			must.Fail(t, err, pager.ErrClosed)
+		}
+	}
+}
+
+func TestAPinThatLingersStillProtectsAndEnds(t *testing.T) {
+	path, db := create(t)
+	store(t, db, []byte("first"))
+	reader := open(t, path, pager.Options{})
+	for range 1000 {
+		must.OK(t, must.Get(reader.Begin())(t).Close())
+	}
+	tx := must.Get(reader.Begin())(t)
+	for range 20 {
+		store(t, db, []byte("later"))
+		time.Sleep(time.Millisecond)
+	}
+	must.Equal(t, string(must.Get(tx.Read(rootRef(tx)))(t)), "first")
+	for range 1000 {
+		must.OK(t, must.Get(reader.Begin())(t).Close())
+	}
+	must.OK(t, tx.Close())
+	file := must.Get(vfs.OS{}.Open(path, vfs.Read))(t)
+	defer file.Close()
+	for waited := 0; must.Get(file.Pinned(0, vfs.MaxCommit))(t); waited++ {
+		if time.Sleep(time.Millisecond); waited == 30_000 {
+			t.Fatal("the pin stays")
 		}
 	}
 }

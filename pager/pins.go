@@ -1,12 +1,15 @@
 package pager
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // A reader pins the commit that it reads, so that the writer, in whatever
 // process, leaves its pages alone. DB.mu guards DB.pins.
 
 func (db *DB) pin(commit uint64) error {
-	if db.pins[commit] == 0 {
+	if _, held := db.pins[commit]; !held {
 		if err := db.file.Pin(commit); err != nil {
 			return err
 		}
@@ -15,11 +18,40 @@ func (db *DB) pin(commit uint64) error {
 	return nil
 }
 
+// Once so many readers in a row have come within a pause of the last, a pin outlasts
+// them by such a pause. The next readers then need no calls to the system.
+const (
+	busyReaders = 64
+	busyPause   = 2 * time.Millisecond
+)
+
 func (db *DB) unpin(commit uint64) {
-	if db.pins[commit]--; db.pins[commit] == 0 {
-		delete(db.pins, commit)
-		db.file.Unpin(commit)
+	if db.pins[commit]--; db.pins[commit] > 0 || db.lingering {
+		return
 	}
+	if db.streak++; time.Since(db.lastUnpin) > busyPause || db.writable {
+		db.streak = 0
+	}
+	if db.lingering = db.streak >= busyReaders; !db.lingering {
+		db.dropIdlePins()
+		return
+	}
+	time.AfterFunc(busyPause, func() {
+		db.mu.Lock()
+		defer db.mu.Unlock()
+		db.lingering = false
+		db.dropIdlePins()
+	})
+}
+
+func (db *DB) dropIdlePins() {
+	for commit, readers := range db.pins {
+		if readers == 0 {
+			delete(db.pins, commit)
+			db.file.Unpin(commit)
+		}
+	}
+	db.lastUnpin = time.Now()
 }
 
 // pinNewest pins the newest commit, and makes it db.state. Only a pin that was in

@@ -50,9 +50,12 @@ func termsOf(t *testing.T, s *Section) []rdf.Term {
 		terms[n] = rdf.Term(must.Get(c.Term(int64(n)))(t))
 	}
 	must.Equal(t, slices.IsSorted(terms), true)
-	for _, n := range rand.New(rand.NewPCG(2, 2)).Perm(len(terms)) {
+	shuffled := rand.New(rand.NewPCG(2, 2)).Perm(len(terms))
+	for i, n := range append(shuffled, slices.Sorted(slices.Values(shuffled[:len(terms)/3]))...) {
 		term := terms[n]
-		must.Equal(t, rdf.Term(must.Get(c.Term(int64(n)))(t)), term)
+		if i < len(terms) { // the ascending searches go on from each other
+			must.Equal(t, rdf.Term(must.Get(c.Term(int64(n)))(t)), term)
+		}
 		for _, probe := range []rdf.Term{term[:len(term)-1], term, term + "0"} {
 			if got, want := must.Get(c.Find([]byte(probe)))(t), slices.Index(terms, probe); got != int64(want) {
 				t.Fatalf("%s is found at %d, want %d", probe, got, want)

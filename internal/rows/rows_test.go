@@ -134,6 +134,10 @@ func TestARunGivesBackItsRowsEveryWay(t *testing.T) {
 					want, _ := slices.BinarySearchFunc(list, Row{Key: probe}, byKey)
 					must.Equal(t, run.Search(0, probe), want)
 				}
+				for i := first; i < len(list); i += 1 + rng.IntN(12) { // a search goes on from the last
+					want, _ := slices.BinarySearchFunc(list, list[i], byKey)
+					must.Equal(t, run.Search(0, list[i].Key), want)
+				}
 				continue
 			}
 			same(t, got, list[first:])

@@ -274,7 +274,7 @@ func (s *Store) close(abandon bool) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	g := s.current
-	if g == nil {
+	if s.last = nil; g == nil {
 		return nil
 	}
 	if s.lock == nil || s.writing {
@@ -284,8 +284,8 @@ func (s *Store) close(abandon bool) error {
 		s.tidy()
 	}
 	if r, err := newReader(g); err == nil {
-		abandon = r.Close() == nil && abandon && r.Head.Versions == 0 && checkWritable(g) == nil
-		if g.Written && !g.Undecided && s.undecided == nil && checkWritable(g) == nil {
+		writable := r.Close() == nil && (abandon || g.Written) && checkWritable(g) == nil
+		if abandon = abandon && writable && r.Head.Versions == 0; writable && g.Written && !g.Undecided && s.undecided == nil {
 			_ = g.DB.Shrink(catalog.Move) // as for Trim
 			_ = g.DB.Trim()               // everything is committed; at worst the file stays larger
 		}
