@@ -122,7 +122,7 @@ func (a *Archive) View() (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newView(r, a.sessions, r.Backup, r.Close), nil
+	return newView(r, a.sessions, &r.Attachment, r.Backup, r.Close), nil
 }
 
 // update runs change in a batch of its own.

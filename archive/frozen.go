@@ -102,6 +102,8 @@ type frozenFile struct {
 	identity uint64
 	opts     Options
 	users    basics.RefCount
+
+	attachment basics.Attachment
 }
 
 func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
@@ -120,7 +122,7 @@ func (f *frozenFile) view(sessions *pool) (*View, error) {
 	if !f.users.Acquire() {
 		return nil, errs.ErrClosed
 	}
-	return newView(f.History, sessions, f.rebuild, func() error {
+	return newView(f.History, sessions, &f.attachment, f.rebuild, func() error {
 		f.users.Release()
 		return nil
 	}), nil

@@ -27,6 +27,7 @@ type request struct {
 	ids           IDTriple
 	offset, limit int64
 	limited       bool
+	anyOrder      bool
 }
 
 // Offset returns the query without its first n results.

@@ -25,6 +25,7 @@ type session struct {
 	stored   []byte
 	recent   *recentTerms
 	patterns basics.Arena[byte]
+	touched  byte // keeps reads ahead from being dropped
 
 	query      history.Query
 	hopeless   bool    // the pattern cannot match
@@ -108,7 +109,7 @@ func (s *session) prepare(r *request) error {
 		ids[i], s.hopeless = ID(id), s.hopeless || id == 0
 	}
 	keys := rows.Matching(rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])})
-	s.query = history.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to}
+	s.query = history.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to, AnyOrder: r.anyOrder}
 	if s.left = math.MaxInt64; r.limited {
 		s.left = r.limit
 	}

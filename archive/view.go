@@ -20,10 +20,11 @@ type View struct {
 	users   basics.RefCount
 
 	own, shared *pool
+	attachment  *basics.Attachment
 }
 
-func newView(h history.History, shared *pool, backup func(context.Context, string) error, release func() error) *View {
-	v := &View{history: h, backup: backup, own: new(pool), shared: shared}
+func newView(h history.History, shared *pool, attachment *basics.Attachment, backup func(context.Context, string) error, release func() error) *View {
+	v := &View{history: h, backup: backup, own: new(pool), shared: shared, attachment: attachment}
 	v.users.Free = func() error {
 		shared.put(mostKept, v.own.idle...)
 		v.own.idle = nil

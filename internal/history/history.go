@@ -92,6 +92,8 @@ type Query struct {
 	Kind     Kind
 	Keys     rows.Range
 	From, To int
+	// AnyOrder allows an order that later commits may change, if that is cheaper.
+	AnyOrder bool
 }
 
 // Entry is what the log says of a version.

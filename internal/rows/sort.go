@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 )
@@ -85,5 +86,38 @@ func scatter(from, to []Row, column, shift, width int) {
 		digit := columns[i][column] >> shift & mask
 		to[starts[digit]] = from[i]
 		starts[digit]++
+	}
+}
+
+// SortTexts sorts rows by the texts that their marks stand for, twelve bytes at a time.
+// Equal texts keep their sequence. No text may be another followed by zeros. It
+// overwrites the keys, and uses scratch as Sort does.
+func SortTexts(all []Row, text func(mark uint32) []byte, scratch *[]Row) {
+	type group struct {
+		rows  []Row
+		depth int // their texts agree up to here
+	}
+	for todo := []group{{all, 0}}; len(todo) > 0; {
+		g := todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
+		if len(g.rows) <= 12 {
+			slices.SortStableFunc(g.rows, func(a, b Row) int { return bytes.Compare(text(a.Mark), text(b.Mark)) })
+			continue
+		}
+		for i := range g.rows {
+			var window [KeySize]byte
+			if t := text(g.rows[i].Mark); len(t) > g.depth {
+				copy(window[:], t[g.depth:])
+			}
+			g.rows[i].Key = KeyOf(window[:])
+		}
+		Sort(g.rows, scratch)
+		for rest := g.rows; len(rest) > 0; {
+			n := GroupLen(rest)
+			if n > 1 && len(text(rest[0].Mark)) >= g.depth+KeySize {
+				todo = append(todo, group{rest[:n], g.depth + KeySize})
+			}
+			rest = rest[n:]
+		}
 	}
 }

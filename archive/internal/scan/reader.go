@@ -8,6 +8,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
@@ -20,6 +21,8 @@ type Reader struct {
 
 // spanCache is shared by the readers of one commit.
 type spanCache struct {
+	Attachment basics.Attachment
+
 	mu    sync.RWMutex
 	spans []*openSpan // those read so far, in order
 }

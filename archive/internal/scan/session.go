@@ -74,6 +74,9 @@ func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error
 			return nil
 		})
 	default:
+		if q.AnyOrder {
+			return &s.history.timeline, offset, s.history.timeline.start(s.reader, q.Keys, true)
+		}
 		skip, err := s.history.start(s.reader, q.Keys, offset)
 		return &s.history, skip, err
 	}

@@ -1,7 +1,6 @@
 package stage
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/cespare/xxhash/v2"
@@ -82,37 +81,11 @@ func (t *table) grow() {
 	}
 }
 
-// sort puts the terms in byte order, twelve bytes at a time.
+// sort puts the terms in byte order. No stored term has a zero.
 func (t *table) sort() {
 	t.order = slices.Grow(t.order[:0], len(t.ends))[:len(t.ends)]
 	for n := range t.order {
 		t.order[n].Mark = uint32(n)
 	}
-	type group struct {
-		rows  []rows.Row
-		depth int // their terms agree up to here
-	}
-	for todo := []group{{t.order, 0}}; len(todo) > 0; {
-		g := todo[len(todo)-1]
-		todo = todo[:len(todo)-1]
-		if len(g.rows) <= 12 {
-			slices.SortFunc(g.rows, func(a, b rows.Row) int { return bytes.Compare(t.term(a.Mark), t.term(b.Mark)) })
-			continue
-		}
-		for i := range g.rows {
-			var window [rows.KeySize]byte // no stored term has a zero, so zeros sort the shorter first
-			if term := t.term(g.rows[i].Mark); len(term) > g.depth {
-				copy(window[:], term[g.depth:])
-			}
-			g.rows[i].Key = rows.KeyOf(window[:])
-		}
-		rows.Sort(g.rows, &t.scratch)
-		for rest := g.rows; len(rest) > 0; {
-			n := rows.GroupLen(rest)
-			if n > 1 {
-				todo = append(todo, group{rest[:n], g.depth + rows.KeySize})
-			}
-			rest = rest[n:]
-		}
-	}
+	rows.SortTexts(t.order, t.term, &t.scratch)
 }

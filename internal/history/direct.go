@@ -1,0 +1,23 @@
+package history
+
+import (
+	"context"
+
+	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
+)
+
+// Direct is a view as this module's query engine reads it: in batches, with no caches
+// in between. It is safe for concurrent use, and does not fault.
+type Direct interface {
+	// LastID returns the highest ID that may name a term.
+	LastID() uint32
+	// Match passes use the results of a query, with keys in SPO order, for as long as it
+	// wants more. The pattern, in which 0 matches any ID, takes the place of the keys.
+	Match(ctx context.Context, q Query, pattern rows.Key, offset int64, use func([]rows.Row) bool) error
+	// Terms passes use the term of each ID, which is valid during the call, for as long
+	// as it wants more. It is fastest for IDs that ascend.
+	Terms(ids []uint32, use func(id uint32, term []byte) bool) error
+	// Attachment is shared by the views of one commit, in one open archive.
+	Attachment() *basics.Attachment
+}
