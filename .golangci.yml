@@ -100,6 +100,7 @@ linters:
           allow:
             - github.com/ostrichgo/ostrichgo/internal/basics
             - github.com/ostrichgo/ostrichgo/internal/httplimit
+            - github.com/ostrichgo/ostrichgo/internal/history
             - github.com/ostrichgo/ostrichgo/internal/rows
             - github.com/ostrichgo/ostrichgo/rdf$
             - github.com/ostrichgo/ostrichgo/rdf/

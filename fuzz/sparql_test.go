@@ -23,6 +23,7 @@ func FuzzSPARQL(f *testing.F) {
 		"SELECT DISTINCT ?v (COUNT(*) AS ?n) { GRAPH ?v { :1 :0 ?o OPTIONAL { ?o :1|^:0 [] } } } GROUP BY ?v HAVING(SUM(?o) > 1) ORDER BY DESC(?n) LIMIT 3",
 		"CONSTRUCT { ?s a [] } FROM <version:1> FROM <added:0..2> { ?s (:0/!:1)* :2 MINUS { ?s ?p 1 } FILTER NOT EXISTS { ?s :1 (?x) } } OFFSET 1",
 		`ASK { VALUES (?a ?b) { (1.5 "x"@en) (UNDEF 2e0) } BIND(IF(?a IN (1), -?a/3, REPLACE(SUBSTR(?b, 1), "(x)", "$1", "i")) AS ?c) FILTER(x:int(?c) || !BOUND(?d)) }`,
+		`SELECT DISTINCT ?n { GRAPH archive:log { ?v archive:added ?g ; prov:generatedAtTime ?t } GRAPH ?g { ?s ?p ?o } BIND(?t - "P1Y2DT3.5S"^^x:duration AS ?n) FILTER REGEX(STR(?o), "^([a-z-[b]]\\p{IsGreek}?)*\\1{0,1002}", "ix") } ORDER BY ?t`,
 		`DESCRIBE :1 ?s { { SELECT ?s (GROUP_CONCAT(?o; SEPARATOR="") AS ?t) { ?s :2 ?o } GROUP BY ?s } UNION { BIND(TZ(x:dateTime("2020-01-01T00:00:00Z")) AS ?s) } }`,
 	} {
 		seed = "PREFIX : <http://example.org/> PREFIX x: <http://www.w3.org/2001/XMLSchema#> " + seed
@@ -36,11 +37,11 @@ func FuzzSPARQL(f *testing.F) {
 		}
 		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 		defer cancel()
-		plan, err := q.Plan(ctx, view, sparql.Options{Memory: 16 << 20})
+		plan, err := q.Plan(ctx, view, sparql.Options{Memory: 16 << 20, TempLimit: 16 << 20})
 		if err == nil && plan.Explain() != "" {
 			err = plan.Write(ctx, io.Discard, sparql.Formats()[len(text)%5])
 		}
-		if !errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, archive.ErrLimit) {
+		if !errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, archive.ErrLimit) && !errors.Is(err, errors.ErrUnsupported) {
 			must.OK(t, err)
 		}
 	})

@@ -10,8 +10,9 @@
 //	GRAPH ?v                   each of <version:0>, <version:1>, ...
 //	GRAPH <added:3..5>         the triples that 5 has and 3 lacks
 //	GRAPH <deleted:3..5>       the triples that 3 has and 5 lacks
+//	GRAPH <archive:log>        the number, time, message, tags and diffs of each version
 //
-// Everything has its standard meaning. GRAPH ?v is evaluated once, with a set of
+// Everything has its standard meaning. GRAPH ?v is evaluated once, with stretches of
 // versions carried through the joins. Update and SERVICE are refused with
 // [errors.ErrUnsupported].
 package sparql

@@ -1,6 +1,8 @@
 package sparql_test
 
 import (
+	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -30,8 +32,17 @@ func (q queries) triple() string {
 	return q.node() + " " + p + " " + q.node() + " ."
 }
 
+func (q queries) value() string {
+	return q.one(q.variable(), q.variable(), "2", "1.0", q.variable()+" * 2 - "+q.one("1", q.variable()), "STR("+q.variable()+")",
+		"IRI(STR("+q.variable()+"))", "COALESCE("+q.variable()+", "+q.node()+")", "STRLEN(STR("+q.variable()+")) - 3")
+}
+
 func (q queries) condition(depth int) string {
-	switch q.IntN(7) {
+	switch q.IntN(9) {
+	case 7:
+		return q.value() + q.one(" = ", " = ", " != ", " <= ", " > ") + q.value()
+	case 8:
+		return q.one("isIRI("+q.variable()+")", "!isLiteral("+q.variable()+")", q.variable()+" IN ("+q.resource()+", "+q.resource()+")", "!("+q.condition(depth-1)+")")
 	case 0:
 		return q.one("", "!") + "BOUND(" + q.one(q.variable(), "?v") + ")"
 	case 1:
@@ -56,7 +67,13 @@ func (q queries) element(depth int) string {
 	if depth <= 0 {
 		return q.triple()
 	}
-	switch q.IntN(14) {
+	switch q.IntN(17) {
+	case 14:
+		return q.one("VALUES ?w { <version:1> <version:latest> <added:0..2> <ex:1> }", "VALUES ?v { <version:0> <version:2> <version:3> UNDEF }")
+	case 15:
+		return "GRAPH <archive:log> { ?v " + q.one("prov:wasRevisionOf ?w", "archive:added ?w", "archive:number ?c", "archive:number 2") + " }"
+	case 16:
+		return "BIND(" + q.value() + " AS " + q.one("?b", "?c", "?d") + ")"
 	case 0, 1:
 		return "OPTIONAL " + q.group(depth-1)
 	case 2:
@@ -84,7 +101,20 @@ func (q queries) selection(depth int) string {
 	if q.IntN(3) == 0 {
 		where = "{ GRAPH ?v " + where + " }"
 	}
-	switch q.IntN(8) {
+	switch q.IntN(16) {
+	case 9, 10:
+		keys := q.one("?v", "?v ?a", "?a", "?c ?v")
+		return "SELECT " + keys + " (COUNT(DISTINCT " + q.one("?b", "?b", "?v") + ") AS ?n) { GRAPH ?v { ?a " + q.predicate() + " ?b . " + where[1:] + " } GROUP BY " + keys
+	case 4:
+		return "SELECT ?v ?b (COUNT(*) AS ?c) " + where + " GROUP BY ?v ?b"
+	case 5:
+		return "SELECT ?d (SUM(?b) AS ?a) (AVG(DISTINCT ?c) AS ?w) (COUNT(?v) AS ?n) " + where + " GROUP BY (" + q.value() + " AS ?d)"
+	case 6:
+		return "SELECT DISTINCT " + q.one("?a", "?b ?c", "?v", "?d ?w") + " " + where
+	case 7:
+		return "SELECT " + q.one("", "DISTINCT ") + "?b " + where + " ORDER BY DESC(" + q.value() + ") ?b LIMIT 4"
+	case 8:
+		return "SELECT (COUNT(DISTINCT *) AS ?a) (MIN(" + q.value() + ") AS ?n) (STRLEN(GROUP_CONCAT(?b)) AS ?c) " + where
 	case 0:
 		return "SELECT DISTINCT ?a ?v " + where + " ORDER BY DESC(?a) ?v LIMIT 3 OFFSET 1"
 	case 1:
@@ -112,8 +142,10 @@ func randomHistory(rng *rand.Rand) (versions [][]rdf.Triple) {
 	return versions
 }
 
+var seed = flag.Uint64("seed", 1, "of the random queries")
+
 func TestRandomQueries(t *testing.T) {
-	q := queries{rand.New(rand.NewPCG(1, 1))}
+	q := queries{rand.New(rand.NewPCG(*seed, 1))}
 	history, rounds := randomHistory(q.Rand), 3000
 	if testing.Short() {
 		rounds = 200
@@ -123,22 +155,39 @@ func TestRandomQueries(t *testing.T) {
 		views = append(views, archiveOf(t, strategy, history...))
 	}
 	views = append(views, otherLayouts(t, views[3])...)
-	answered := 0
+	answered, refused := 0, 0
 	for i := range rounds {
 		text := q.selection(1 + i%3)
 		if _, err := sparql.Parse(text, rdf.ReadOptions{}); err != nil {
 			must.Fail(t, err, nil, "in use already")
 			continue
 		}
+		// Now and then a query has far too many solutions.
+		if few := must.Get(answer(t, views[0], "SELECT * { { "+text+" } } OFFSET 20000 LIMIT 1", sparql.Options{}))(t); len(few) > 0 {
+			continue
+		}
 		want := must.Get(answer(t, views[0], text, sparql.Options{Unoptimized: true}))(t)
 		if slices.Sort(want); len(want) > 0 {
 			answered++
 		}
-		for _, view := range views {
-			if got := must.Get(answer(t, view, text, sparql.Options{}))(t); !slices.Equal(slices.Sorted(slices.Values(got)), want) {
-				t.Fatalf("%s\ngot %d: %.400s\nwant %d: %.400s", text, len(got), fmt.Sprint(got), len(want), fmt.Sprint(want))
+		for j, view := range views {
+			// With little memory, batches are short and most that is held goes to disk.
+			opts := sparql.Options{}
+			if (i+j)%4 == 0 {
+				opts.Memory = 96 << 10
+			}
+			got, err := answer(t, view, text, opts)
+			if opts.Memory > 0 && errors.Is(err, archive.ErrLimit) {
+				refused++
+				continue
+			}
+			if must.OK(t, err); !slices.Equal(slices.Sorted(slices.Values(got)), want) {
+				t.Fatalf("%s in %d bytes\ngot %d: %.400s\nwant %d: %.400s", text, opts.Memory, len(got), fmt.Sprint(got), len(want), fmt.Sprint(want))
 			}
 		}
+	}
+	if refused > rounds/20 {
+		t.Errorf("%d runs in little memory were refused", refused)
 	}
 	if answered < rounds/3 {
 		t.Errorf("only %d of %d queries had results", answered, rounds)

@@ -59,7 +59,7 @@ func TestExpressions(t *testing.T) {
 		`"2020-01-01T00:00:00Z"^^xsd:dateTime > "2019-12-31T23:59:59"^^xsd:dateTime`: `"true"^^boolean`,
 		`TIMEZONE("2020-01-01T00:00:00-05:30"^^xsd:dateTime)`:                        `"-PT5H30M"^^dayTimeDuration`,
 		`UCASE("straße"@de)`: `"STRASSE"@de`, `SUBSTR("𝒵abc", 0, 3)`: `"𝒵a"`,
-		`REPLACE("añb", "(\\w)(b)", "$2\\$$1")`: `"ab$ñ"`, `REGEX("a", "[a-z-[aeiou]]")`: "", `<ex:unknown>(1)`: "",
+		`REPLACE("añb", "(\\w)(b)", "$2\\$$1")`: `"ab$ñ"`, `REGEX("a", "[a-z-[aeiou]]")`: `"false"^^boolean`, `REGEX("a", "(")`: "", `<ex:unknown>(1)`: "",
 	} {
 		got := must.Get(answer(t, view, "PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> SELECT ("+expression+" AS ?x) {}", sparql.Options{}))(t)
 		if short := strings.NewReplacer("<http://www.w3.org/2001/XMLSchema#", "", ">", "").Replace(got[0]); short != want {
@@ -85,7 +85,7 @@ func TestDatasets(t *testing.T) {
 		"{ ?s ?p ?o }": 6, "{ GRAPH <version:0> { ?s ?p ?o } }": 3, "{ GRAPH <version:2999-01-01> { ?s ?p ?o } }": 6,
 		"{ GRAPH <added:0..latest> { ?s ?p ?o } }": 5, "{ GRAPH <deleted:2..1> { ?s ?p ?o } }": 3, "{ GRAPH ?v { ?s ?p ?o } }": 13,
 		"FROM <version:0> FROM <version:1> { ?s ?p ?o }": 5, "FROM <version:0> { GRAPH ?v {} }": 0, "FROM NAMED <added:0..1> { GRAPH ?v { ?s ?p ?o } }": 2,
-		"{ VALUES ?v { <version:1> <version:01> <version:latest> } GRAPH ?v {} }": 1, "{ ?s ?p ?o } OFFSET 4": 2,
+		"{ VALUES ?v { <version:1> <version:01> <version:latest> <version:9> <archive:log> } GRAPH ?v {} }": 3, "{ ?s ?p ?o } OFFSET 4": 2,
 	} {
 		if got := must.Get(answer(t, view, "SELECT * "+where, sparql.Options{}))(t); len(got) != want {
 			t.Errorf("%s has %d solutions, want %d", where, len(got), want)

@@ -1,13 +1,13 @@
 package sparql
 
 import (
-	"bufio"
 	"context"
 	"fmt"
 	"io"
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
@@ -60,17 +60,21 @@ func (p *Plan) Write(ctx context.Context, w io.Writer, format Format) error {
 	isGraph, newEncoder := p.Form() == Construct || p.Form() == Describe, encoders[format]
 	switch {
 	case isGraph && format == NTriples:
-		return ntriples.Write(w, p.Triples(ctx))
+		return ntriples.Write(w, stream(ctx, p, p.writableTriples))
 	case isGraph && format == Turtle:
-		return turtle.Write(w, p.Triples(ctx), turtle.WriteOptions{})
+		return turtle.Write(w, stream(ctx, p, p.writableTriples), turtle.WriteOptions{})
 	case newEncoder == nil:
 		return fmt.Errorf("the results of this query cannot be written as %q", format)
 	case isGraph:
-		return writeRows(w, newEncoder(), []string{"subject", "predicate", "object"}, func(yield func([]rdf.Term, error) bool) {
-			p.Triples(ctx)(func(t rdf.Triple, err error) bool { return yield([]rdf.Term{t.Subject, t.Predicate, t.Object}, err) })
+		return p.run(ctx, func(r *run) {
+			writeRows(r, w, newEncoder(), []string{"subject", "predicate", "object"}, func(yield func([]rdf.Term) bool) {
+				p.triples(r, func(t rdf.Triple) bool { return yield([]rdf.Term{t.Subject, t.Predicate, t.Object}) })
+			})
 		})
 	case p.Form() == Select:
-		return writeRows(w, newEncoder(), p.Variables(), p.Rows(ctx))
+		return p.run(ctx, func(r *run) {
+			writeRows(r, w, newEncoder(), p.Variables(), func(yield func([]rdf.Term) bool) { r.Rows(p.steps, yield) })
+		})
 	}
 	found, err := p.Ask(ctx)
 	if err == nil {
@@ -79,25 +83,47 @@ func (p *Plan) Write(ctx context.Context, w io.Writer, format Format) error {
 	return err
 }
 
-func writeRows(w io.Writer, e results.Encoder, variables []string, rows iter.Seq2[[]rdf.Term, error]) error {
-	out := bufio.NewWriterSize(w, 32<<10)
-	if _, err := out.Write(e.Head(nil, variables)); err != nil {
-		return err
+func (p *Plan) writableTriples(r *run, yield func(rdf.Triple) bool) {
+	p.triples(r, func(t rdf.Triple) bool { return r.roomToWrite(t.Subject, t.Predicate, t.Object) && yield(t) })
+}
+
+// roomToWrite accounts for a row that is about to be encoded whole.
+func (r *run) roomToWrite(row ...rdf.Term) bool {
+	const large, escape, copies = 16 << 10, len(`\u0000`), 3
+	size := 0
+	for _, t := range row {
+		size += len(t)
+	}
+	for i := 0; i < len(row) && size > large && r.Allow(copies*size); i++ {
+		size += (escape - 1) * results.Escapes(row[i])
+	}
+	return size <= large || r.Allow(copies*size)
+}
+
+// enough is what is written at a time.
+const enough = 64 << 10
+
+var spareOutput = sync.Pool{New: func() any { return new([2 * enough]byte) }}
+
+func writeRows(r *run, w io.Writer, e results.Encoder, variables []string, rows iter.Seq[[]rdf.Term]) {
+	room, _ := spareOutput.Get().(*[2 * enough]byte)
+	defer spareOutput.Put(room)
+	out := e.Head(room[:0], variables)
+	write := func() bool {
+		_, err := w.Write(out)
+		out = room[:0]
+		return r.Check(err) && r.OK()
 	}
 	picky, _ := e.(results.Picky)
-	for row, err := range rows {
-		if err == nil && picky != nil {
-			err = picky.Check(row)
+	rows(func(row []rdf.Term) bool {
+		if !r.roomToWrite(row...) || picky != nil && !r.Check(picky.Check(row)) {
+			return false
 		}
-		if err == nil {
-			_, err = out.Write(e.Row(out.AvailableBuffer(), row))
-		}
-		if err != nil {
-			return err
-		}
+		out = e.Row(out, row)
+		return len(out) < enough || write()
+	})
+	if r.Err() == nil {
+		_, err := w.Write(e.End(out))
+		r.Check(err)
 	}
-	if _, err := out.Write(e.End(nil)); err != nil {
-		return err
-	}
-	return out.Flush()
 }

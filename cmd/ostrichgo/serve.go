@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/cmd/ostrichgo/internal/collector"
 	"github.com/ostrichgo/ostrichgo/internal/httplimit"
 	"github.com/ostrichgo/ostrichgo/sparql/endpoint"
 )
@@ -33,6 +35,7 @@ process commits show at once. Ctrl-C lets running requests finish.`,
 	listen := flags.String("listen", "127.0.0.1:8080", "the `ADDRESS` to listen on")
 	flags.DurationVar(&opts.Timeout, "timeout", 30*time.Second, "the longest that a request may take")
 	parsedFlag(cmd, &opts.Memory, parseSize, "memory", "SIZE", "the most memory that one query may use (default 256MiB)")
+	tempFlags(cmd, &opts.TempDir, &opts.TempLimit)
 	flags.IntVar(&opts.Concurrency, "concurrency", 0, "how many requests to work on at once (default twice the cores)")
 	flags.StringSliceVar(&opts.Origins, "cors", nil, "let web pages read: from any origin, or as --cors=`ORIGINS` from these")
 	flags.Lookup("cors").NoOptDefVal = "*"
@@ -47,6 +50,7 @@ process commits show at once. Ctrl-C lets running requests finish.`,
 				return err
 			}
 			opts.Log = logChanges()
+			collector.Bound(cmp.Or(opts.Memory, 256<<20))
 			return serve(ctx, *listen, endpoint.Handler(a, opts), httplimit.NewGate(httplimit.Limits(opts.Concurrency, opts.Timeout)))
 		})
 	})

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"io"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/cmd/ostrichgo/internal/collector"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql"
 )
@@ -24,7 +26,10 @@ can be named too:
 
   <version:3>, <version:TAG>, <version:DATE>   a version
   <added:3..5>, <deleted:3..5>                 the halves of a diff
-  GRAPH ?v                                     each numbered version`,
+  GRAPH ?v                                     each numbered version
+  <archive:log>                                the number, time, message and tags of each
+
+Common prefixes such as rdf:, rdfs:, owl: and xsd: need no declaration.`,
 		Example: `  ostrichgo sparql people 'SELECT ?v (COUNT(*) AS ?n) { GRAPH ?v { ?s ?p ?o } } GROUP BY ?v'
   ostrichgo sparql people --file report.rq --at spring --format csv`,
 		Args: argCounts(1, 2),
@@ -38,13 +43,15 @@ can be named too:
 	atFlag(cmd, &opts.At)
 	parsedFlag(cmd, &format, sparql.ParseFormat, "format", "F",
 		"table, tsv, csv, json or xml (default a table on a terminal, else tsv); for graphs also ntriples (their default) or turtle", names(sparql.Formats())...)
-	parsedFlag(cmd, &opts.Memory, parseSize, "memory", "SIZE", "memory for sorting, grouping and joining (default 1GiB)")
+	parsedFlag(cmd, &opts.Memory, parseSize, "memory", "SIZE", "the most memory that the query may use (default 1GiB)")
+	tempFlags(cmd, &opts.TempDir, &opts.TempLimit)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		text, err := queryText(args[1:], *file)
 		if err != nil {
 			return err
 		}
-		read.Name = *file
+		read.Name, read.Memory = *file, opts.Memory
+		collector.Bound(cmp.Or(opts.Memory, 1<<30))
 		q, err := sparql.Parse(text, read)
 		if err != nil {
 			return err
@@ -65,6 +72,11 @@ can be named too:
 		})
 	})
 	return cmd
+}
+
+func tempFlags(cmd *cobra.Command, dir *string, limit *int64) {
+	cmd.Flags().StringVar(dir, "temp-dir", "", "the `FOLDER` in which a query sorts and groups what outgrows --memory (default the system's)")
+	parsedFlag(cmd, limit, parseSize, "temp-limit", "SIZE", "the most disk that one query may use there (default 16 times --memory, at least 1GiB)")
 }
 
 func queryText(args []string, file string) (string, error) {

@@ -13,6 +13,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
@@ -27,6 +28,9 @@ type Options struct {
 	Timeout time.Duration
 	// Memory bounds each query, as in sparql.Options: 256 MiB.
 	Memory int64
+	// TempDir and TempLimit are as in sparql.Options, for each query.
+	TempDir   string
+	TempLimit int64
 	// Concurrency is how many requests are worked on at once: twice the cores.
 	// Others wait for up to a tenth of Timeout, and then get status 503.
 	// It is also how many bodies of over 16 KiB are held at once. URLs and headers
@@ -47,13 +51,14 @@ type handler struct {
 	slots   chan struct{}
 	wait    time.Duration // for a slot
 	uploads *httplimit.Gate
+	sound   atomic.Pointer[time.Time] // when the archive last had no warning
 }
 
 // Handler returns the handler of an archive, which must stay open.
 func Handler(a *archive.Archive, opts Options) http.Handler {
 	opts.Timeout, opts.Memory = cmp.Or(max(opts.Timeout, 0), 30*time.Second), cmp.Or(max(opts.Memory, 0), 256<<20)
 	places, wait := httplimit.Limits(opts.Concurrency, opts.Timeout)
-	return &handler{a, opts, make(chan struct{}, places), wait, httplimit.NewGate(places, wait)}
+	return &handler{archive: a, opts: opts, slots: make(chan struct{}, places), wait: wait, uploads: httplimit.NewGate(places, wait)}
 }
 
 // refusal is an error with its status.
@@ -149,10 +154,22 @@ func (x *exchange) work(respond func() error) (err error) {
 		return err
 	}
 	defer x.view.Close()
-	for _, damage := range x.view.Warnings() {
+	x.logDamage()
+	return respond()
+}
+
+// logDamage looks at a sound archive once a second, since looking costs more than most queries.
+func (x *exchange) logDamage() {
+	if last := x.sound.Load(); x.opts.Log == nil || last != nil && time.Since(*last) < time.Second {
+		return
+	}
+	warnings := x.view.Warnings()
+	if len(warnings) == 0 {
+		x.sound.Store(new(time.Now()))
+	}
+	for _, damage := range warnings {
 		x.log(damage)
 	}
-	return respond()
 }
 
 func (x *exchange) log(err error) {

@@ -135,7 +135,7 @@ func TestProtocol(t *testing.T) {
 
 const (
 	endless = "{ ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?n ?o }"
-	silent  = "SELECT (COUNT(*) AS ?z) " + endless
+	silent  = "SELECT (SUM(RAND()) AS ?z) " + endless
 )
 
 func TestRunawayQueries(t *testing.T) {
@@ -145,13 +145,16 @@ func TestRunawayQueries(t *testing.T) {
 		t.Errorf("results that were cut short end in %q, %v", r.body[max(len(r.body)-50, 0):], r.err)
 	}
 
-	s = newSite(t, endpoint.Options{Memory: 1 << 20})
+	s = newSite(t, endpoint.Options{Memory: 1 << 20, TempDir: t.TempDir(), TempLimit: 4 << 20})
 	doubling := `BIND("12345678" AS ?v0)`
 	for i := range 60 {
 		doubling += fmt.Sprintf(" BIND(CONCAT(?v%d, ?v%[1]d) AS ?v%d)", i, i+1)
 	}
+	for _, text := range []string{"SELECT * " + endless + " ORDER BY ?a", "SELECT (COUNT(DISTINCT *) AS ?z) " + endless} {
+		s.expect(s.get(query(text)), 503, "temporary disk space")
+	}
 	for _, text := range []string{
-		"SELECT * " + endless + " ORDER BY ?a", "SELECT (COUNT(DISTINCT *) AS ?z) " + endless, "SELECT (GROUP_CONCAT(?a) AS ?z) " + endless,
+		"SELECT (GROUP_CONCAT(?a) AS ?z) " + endless,
 		"SELECT ?v60 {" + doubling + "}", `ASK { FILTER(REPLACE("` + strings.Repeat("a", 2000) + `", ".", "` + strings.Repeat("b", 2000) + `")) }`,
 	} {
 		s.expect(s.get(query(text)), 503, "memory")

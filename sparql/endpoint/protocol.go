@@ -36,7 +36,7 @@ func (x *exchange) sparql() (respond func() error, err error) {
 	case len(values["query"]) != 1:
 		return nil, refuse(http.StatusBadRequest, "give the parameter query once")
 	}
-	opts := sparql.Options{At: values.Get("version"), Memory: x.opts.Memory}
+	opts := sparql.Options{At: values.Get("version"), Memory: x.opts.Memory, TempDir: x.opts.TempDir, TempLimit: x.opts.TempLimit}
 	for name, list := range map[string]*[]rdf.Term{"default-graph-uri": &opts.From, "named-graph-uri": &opts.FromNamed} {
 		for _, graph := range values[name] {
 			if graph != "" { // forms send the field even if it is empty
@@ -51,7 +51,7 @@ func (x *exchange) sparql() (respond func() error, err error) {
 }
 
 func (x *exchange) query(text string, opts sparql.Options) error {
-	q, err := sparql.Parse(text, rdf.ReadOptions{Base: x.base + "/sparql"})
+	q, err := sparql.Parse(text, rdf.ReadOptions{Base: x.base + "/sparql", Memory: opts.Memory})
 	if errors.Is(err, archive.ErrLimit) {
 		return refusal{http.StatusRequestEntityTooLarge, err}
 	} else if err != nil {

@@ -24,9 +24,14 @@ func (r *response) Write(b []byte) (int, error) {
 		r.held = append(r.held, b...)
 		return len(b), nil
 	}
-	r.started = true
-	_, err := r.w.Write(append(r.held, b...))
-	r.held, r.broken = r.held[:0], err != nil
+	var err error
+	if r.started = true; len(r.held) > 0 {
+		_, err = r.w.Write(r.held)
+	}
+	if err == nil {
+		_, err = r.w.Write(b)
+	}
+	r.held, r.broken = nil, err != nil
 	return len(b), err
 }
 

@@ -50,6 +50,10 @@ type Lexer struct {
 	Place    Place
 	Budget   *textin.Budget
 	Lines    *textin.Lines
+	// Expanded, if set, is told the length of each IRI that a prefix or the base has made.
+	Expanded func(size int)
+	// Predeclared has the prefixes that need no declaration.
+	Predeclared map[string]string
 
 	sparql   bool
 	resolver *iri.Resolver

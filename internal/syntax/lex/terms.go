@@ -19,20 +19,31 @@ func (l *Lexer) TakeIRI(want string) rdf.Term {
 	case IRI:
 		if full = l.Text; l.fault == nil && !ntterm.HasScheme(full) {
 			full, l.fault = l.resolver.Resolve(l.Base, full), l.badBase
+			l.expanded(max(len(full), len(l.Base)))
 		}
 	case Name:
 		l.checkEnd("name")
 		namespace, ok := l.Prefixes[l.Text]
 		if !ok {
+			namespace, ok = l.Predeclared[l.Text]
+		}
+		if !ok {
 			namespace = l.Text + ":"
 			l.reject(l.Token, `expected a declared prefix, found "`+namespace+`"`)
 		}
 		full, l.fault = namespace+l.Local, cmp.Or(l.fault, l.badPrefixes[l.Text])
+		l.expanded(len(full))
 	default:
 		l.Expected(want)
 	}
 	l.Next()
 	return rdf.Term(full)
+}
+
+func (l *Lexer) expanded(size int) {
+	if l.Expanded != nil {
+		l.Expanded(size)
+	}
 }
 
 // TakeBlank consumes the blank node that comes next.

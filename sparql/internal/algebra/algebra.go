@@ -46,6 +46,7 @@ type Query struct {
 	Select          *Solutions
 	Template        []Triple // of CONSTRUCT; it may have blank nodes
 	Resources       []Node   // of DESCRIBE
+	Size            int      // bytes of the IRIs that prefixes and the base have made
 }
 
 // Op is a graph pattern.

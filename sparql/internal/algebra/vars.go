@@ -29,6 +29,9 @@ func (s Vars) With(vars ...Var) Vars {
 	return s
 }
 
+// Without returns s less some variables.
+func (s Vars) Without(vars ...Var) Vars { return s.Minus(Vars{}.With(vars...)) }
+
 // Union returns the variables of either set.
 func (s Vars) Union(other Vars) Vars {
 	s = s.widened(len(other))
@@ -49,6 +52,19 @@ func (s Vars) Minus(other Vars) Vars {
 
 // Intersect returns the variables of both sets.
 func (s Vars) Intersect(other Vars) Vars { return s.Minus(s.Minus(other)) }
+
+// HasAll reports whether s has every variable of other.
+func (s Vars) HasAll(other Vars) bool {
+	for i, word := range other {
+		if i < len(s) {
+			word &^= s[i]
+		}
+		if word != 0 {
+			return false
+		}
+	}
+	return true
+}
 
 // Empty reports whether s has no variable.
 func (s Vars) Empty() bool {
@@ -85,7 +101,8 @@ func scopeOfNodes(nodes ...Node) Scope {
 	return Scope{vars, vars, vars}
 }
 
-func (s Scope) join(other Scope) Scope {
+// Join returns the scope of the join of two patterns.
+func (s Scope) Join(other Scope) Scope {
 	return Scope{s.Certain.Union(other.Certain), s.Possible.Union(other.Possible), s.Mentioned.Union(other.Mentioned)}
 }
 
@@ -99,7 +116,7 @@ func (known Scopes) Of(op Op) (s Scope) {
 		return scopeOfNodes(op[:]...)
 	case Join:
 		for _, part := range op {
-			s = s.join(known.Of(part))
+			s = s.Join(known.Of(part))
 		}
 		return s
 	case Union:
@@ -108,7 +125,7 @@ func (known Scopes) Of(op Op) (s Scope) {
 			if i > 0 {
 				other.Certain = other.Certain.Intersect(s.Certain)
 			}
-			s = s.join(other)
+			s = s.Join(other)
 			s.Certain = other.Certain
 		}
 		return s
@@ -127,15 +144,15 @@ func (known Scopes) compute(op Op) (s Scope) {
 		return scopeOfNodes(op.From, op.To)
 	case *LeftJoin:
 		right := known.Of(op.Right)
-		return known.Of(op.Left).join(Scope{nil, right.Possible, right.Mentioned.Union(known.Reads(op.Conditions...))})
+		return known.Of(op.Left).Join(Scope{nil, right.Possible, right.Mentioned.Union(known.Reads(op.Conditions...))})
 	case *Minus:
-		return known.Of(op.Left).join(Scope{Mentioned: known.Of(op.Right).Mentioned})
+		return known.Of(op.Left).Join(Scope{Mentioned: known.Of(op.Right).Mentioned})
 	case *Filter:
-		return known.Of(op.Of).join(Scope{Mentioned: known.Reads(op.Conditions...)})
+		return known.Of(op.Of).Join(Scope{Mentioned: known.Reads(op.Conditions...)})
 	case *Extend:
-		return known.Of(op.Of).join(Scope{nil, Vars{}.With(op.Var), known.Reads(op.Expr).With(op.Var)})
+		return known.Of(op.Of).Join(Scope{nil, Vars{}.With(op.Var), known.Reads(op.Expr).With(op.Var)})
 	case *Graph:
-		return known.Of(op.Of).join(scopeOfNodes(op.Name))
+		return known.Of(op.Of).Join(scopeOfNodes(op.Name))
 	case *Values:
 		for i, v := range op.Vars {
 			if !slices.ContainsFunc(op.Rows, func(row []rdf.Term) bool { return row[i] == "" }) {

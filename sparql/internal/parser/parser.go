@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -14,6 +15,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 )
 
 // Limits on a query.
@@ -47,7 +49,13 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 		Lexer: lex.New(textin.Uncompressed(strings.NewReader(unescapeNames(text))), opts, true), query: new(algebra.Query),
 		vars: map[string]algebra.Var{}, scopes: algebra.Scopes{}, labels: map[string]int{},
 	}
-	p.Base = opts.Base
+	p.Base, p.Predeclared = opts.Base, predeclared
+	m := meter.New(context.Background(), textin.Allowance(opts.Memory))
+	p.Expanded = func(size int) {
+		if !m.Charge(size) {
+			p.Stop(fmt.Errorf("with its IRIs in full, %w", m.Err()))
+		}
+	}
 	p.hidden() // what failed to parse is variable 0, so there must be one
 	for p.TakeDirective() {
 		continue
@@ -59,14 +67,27 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 	if p.Err != nil {
 		return nil, p.Err
 	}
+	p.query.Size = int(m.Used())
 	return p.query, nil
 }
+
+// predeclared has the common prefixes, and the schemes of the archive's own names.
+var predeclared = func() map[string]string {
+	prefixes := rdf.CommonPrefixes()
+	for _, scheme := range []string{"archive", "version", "added", "deleted"} {
+		prefixes[scheme] = scheme + ":"
+	}
+	return prefixes
+}()
 
 var escape = regexp.MustCompile(`\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|\\)`)
 
 // unescapeNames resolves the \u escapes that SPARQL allows anywhere. Those of
 // other characters than a name's are left for strings and IRIs to resolve.
 func unescapeNames(text string) string {
+	if !strings.Contains(text, `\`) {
+		return text
+	}
 	return escape.ReplaceAllStringFunc(text, func(s string) string {
 		if r, n := ntterm.Unescape(s, false); n > 0 && (ntterm.IsNameChar(r) || r == ':') {
 			return string(r)

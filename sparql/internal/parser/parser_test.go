@@ -28,7 +28,11 @@ func TestAbbreviationsHaveTheAlgebraOfTheirLongForms(t *testing.T) {
 		"{ FILTER(?a NOT IN (1)) }":                  "{ FILTER(!(?a IN (1))) }",
 		`{ $\u0061 :p 1 } offset 2 limit 3`:          "WHERE { ?a :p 1 } LIMIT 3 OFFSET 2",
 	} {
-		t.Run(short, func(t *testing.T) { must.Equal(t, must.Get(parse("ASK "+short))(t), must.Get(parse("ASK "+long))(t)) })
+		t.Run(short, func(t *testing.T) {
+			got, want := must.Get(parse("ASK "+short))(t), must.Get(parse("ASK "+long))(t)
+			got.Size = want.Size
+			must.Equal(t, got, want)
+		})
 	}
 }
 

@@ -8,7 +8,7 @@
 //
 // SPARQL gives each pattern a meaning of its own, while a step sees what is bound
 // before it. Where that would change the answer, the step is wrapped in a [Hide].
-// Under GRAPH ?v a solution carries a set of versions, and a step that cannot is
+// Under GRAPH ?v a solution carries a stretch of versions, and a step that cannot is
 // wrapped in an [EachVersion].
 //
 // Estimates affect only speed. With or without optimising, a plan has the same

@@ -39,7 +39,7 @@ func (e *explainer) node(n algebra.Node) string {
 	if n.IsVar() {
 		return "?" + e.names[n.Var]
 	}
-	return n.Term.String()
+	return fmt.Sprintf("%.1000v", n.Term)
 }
 
 func list[T any](items []T, separator string, describe func(T) string) string {
@@ -104,6 +104,8 @@ func (e *explainer) step(s Step) {
 		e.line("Without "+e.vars(s.Vars...)+", then join", s.Steps)
 	case *Graph:
 		e.line("Graph "+e.node(s.Name)+map[bool]string{true: ", once, with sets of versions"}[s.AllVersions], s.Steps)
+	case *Match:
+		e.line("Join by "+e.expr(s.Left)+" = "+e.expr(s.Right), Steps{s.Select})
 	case *EachVersion:
 		e.line("For each version", s.Steps)
 	case *Select:

@@ -1,6 +1,9 @@
 package plan
 
-import "github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+import (
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
+)
 
 // Step joins a pattern with the current solution, or tests or extends it.
 type Step interface{ isStep() }
@@ -15,12 +18,13 @@ type (
 		Pattern  algebra.Triple
 		Estimate int64 // of its matches, whatever is bound
 		Offset   int64
-		// MayHash lets it read all matches into a table, once it has been run
-		// so often that this is cheaper than looking each up.
-		MayHash bool
 	}
-	// Walk follows a property path.
-	Walk struct{ *algebra.Walk }
+	// Walk follows a property path. Nodes has variables whose values are known to be
+	// subjects or objects in the graph.
+	Walk struct {
+		*algebra.Walk
+		Nodes algebra.Vars
+	}
 	// Values joins with a table.
 	Values struct{ *algebra.Values }
 	// Filter drops the solution unless a condition is true.
@@ -33,7 +37,10 @@ type (
 	// Union runs each of its branches.
 	Union []Steps
 	// Optional extends the solution if it can, and keeps it otherwise.
-	Optional struct{ Steps }
+	Optional struct {
+		Steps
+		Binds algebra.Vars
+	}
 	// Exists keeps the solution if the steps match, or if they do not. With
 	// Substitute, its variables count as constants there, as for EXISTS.
 	Exists struct {
@@ -44,6 +51,7 @@ type (
 	Minus struct {
 		Steps
 		Vars, Binds []algebra.Var // that the steps mention, and may bind
+		Hidden      []algebra.Var // of Vars, all but those that name their graphs
 	}
 	// Hide runs steps as if some variables were not bound yet, and then joins.
 	// That keeps the meaning of a pattern from depending on what precedes it.
@@ -52,31 +60,49 @@ type (
 		Vars []algebra.Var
 	}
 	// Graph runs steps in a named graph. With AllVersions, if the name is not
-	// bound, it runs them once, and each solution carries its set of versions.
+	// bound, it runs them once, and each solution carries its stretch of versions.
 	Graph struct {
 		Steps
 		Name        algebra.Node
+		Graph       dataset.Graph // of a constant name, if there is one
 		AllVersions bool
+		Joined      bool // the steps share a variable other than the name with the solution
 	}
-	// EachVersion runs steps that cannot carry a set of versions, once for each.
+	// Match joins with the solutions of a subquery for which Right may be equal to
+	// what Left is here. A Filter after it decides.
+	Match struct {
+		*Select
+		Left, Right *Expr
+	}
+	// EachVersion runs steps that cannot carry a stretch of versions, once for each.
 	EachVersion struct{ Steps }
+	// Unique ends the steps of a Graph with AllVersions. Of the solutions that agree in some
+	// variables, it keeps one in each version.
+	Unique struct {
+		Name algebra.Var // of the Graph
+		Vars []algebra.Var
+	}
 	// Select is a query or a subquery. Unless it is Streamed, which it can be
 	// if it is run once, its solutions are kept for the next time.
 	Select struct {
-		Where      Steps
-		Scope      []algebra.Var // what COUNT(DISTINCT *) compares
-		Grouped    bool
-		GroupBy    []Bind
-		Aggregates []Aggregate
-		// Counting says that all aggregates are the number of solutions, and
-		// that Where has a shape whose solutions need not be listed.
-		Counting      bool
+		Where         Steps
+		Scope         []algebra.Var // what COUNT(DISTINCT *) compares
+		Grouped       bool
+		GroupBy       []Bind
+		Aggregates    []Aggregate
+		Counting      bool  // all aggregates are the number of solutions
 		After         Steps // HAVING, VALUES and the expressions of SELECT
 		OrderBy       []Ordering
 		Project       []algebra.Var
 		Distinct      bool
 		Offset, Limit int64
 		Streamed      bool
+		// Sifted says that the order follows from what is projected, so DISTINCT can come first.
+		Sifted bool
+		// Volatile says that the solutions may be others each time.
+		Volatile bool
+		// Shortcut, if set, gives the same groups faster, unless its Unique gives up.
+		Shortcut *Select
 	}
 )
 
@@ -91,7 +117,9 @@ func (Exists) isStep()       {}
 func (*Minus) isStep()       {}
 func (*Hide) isStep()        {}
 func (*Graph) isStep()       {}
+func (*Match) isStep()       {}
 func (*EachVersion) isStep() {}
+func (Unique) isStep()       {}
 func (*Select) isStep()      {}
 
 // Expr is algebra.Expr with the pattern of each EXISTS planned.
@@ -100,7 +128,13 @@ type Expr struct {
 	Function string
 	Args     []*Expr
 	Steps    Steps
+	Reads    algebra.Vars
+	// Pure says that the values of Reads decide the result.
+	Pure bool
 }
+
+// Variable returns the variable that is all of e, if one is.
+func (e *Expr) Variable() (v algebra.Var, ok bool) { return e.Var, e.Function == "" && e.IsVar() }
 
 // Aggregate is algebra.Aggregate with its expression planned.
 type Aggregate struct {

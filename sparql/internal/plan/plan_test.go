@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/parser"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 )
@@ -28,7 +29,7 @@ type graph struct {
 }
 
 func (g graph) Estimate(pattern dataset.Triple) (int64, error) {
-	return int64(pattern.Predicate), g.err
+	return int64(pattern[1]), g.err
 }
 
 func (e estimates) Default() dataset.Graph { return e.graph }
@@ -46,7 +47,7 @@ func parse(t *testing.T, where string) *algebra.Query {
 func inOrder(t *testing.T, where string, optimise bool, words ...string) {
 	t.Helper()
 	q := parse(t, where)
-	text := plan.Explain(must.Get(plan.New(t.Context(), q, estimates{}, optimise))(t), q.Names)
+	text := plan.Explain(must.Get(plan.New(meter.New(t.Context(), 0), q, estimates{}, optimise))(t), q.Names)
 	rest := text
 	for _, word := range words {
 		var found bool
@@ -74,21 +75,27 @@ func TestAFilterComesAsEarlyAsItsMeaningAllows(t *testing.T) {
 	inOrder(t, where+"OPTIONAL { ?c :5 ?d } FILTER(!BOUND(?d))", true, "<ex:5>", "BOUND")
 }
 
+func TestAnEqualityJoinsWhatSharesNoVariable(t *testing.T) {
+	inOrder(t, "?a :5 ?x . ?b :900 ?y FILTER(LCASE(?x) = UCASE(?y))", true, "<ex:5>", "Join by LCASE(?x) = UCASE(?y)", "<ex:900>", "Filter")
+	inOrder(t, "?a :5 ?x BIND(STR(?x) AS ?k) ?b :900 ?y BIND(LANG(?y) AS ?l) FILTER(?l = ?k)", true, "<ex:5>", "Join by STR(?x) = LANG(?y)", "<ex:900>")
+	inOrder(t, "?a :900 ?b FILTER(?a IN (:1, :2))", true, "Values ?a (2 rows)", "<ex:900>")
+}
+
 func TestPlanningLeavesTheQueryAsItIs(t *testing.T) {
 	const where = "?a :900 ?b . ?b :2 ?c . ?c :50 ?d OPTIONAL { ?d :70 ?e . ?e :1 ?a FILTER(?a && ?b) } MINUS { ?a :8 ?f . ?f :3 ?b }"
 	for _, optimise := range []bool{false, true} {
 		q := parse(t, where)
-		must.Get(plan.New(t.Context(), q, estimates{}, optimise))(t)
+		must.Get(plan.New(meter.New(t.Context(), 0), q, estimates{}, optimise))(t)
 		must.Equal(t, q, parse(t, where))
 	}
 }
 
 func TestFailuresEndThePlanning(t *testing.T) {
 	q := parse(t, "?a :1 ?b . ?b :2 ?c")
-	_, err := plan.New(t.Context(), q, estimates{graph: graph{err: io.ErrClosedPipe}}, true)
+	_, err := plan.New(meter.New(t.Context(), 0), q, estimates{graph: graph{err: io.ErrClosedPipe}}, true)
 	must.Fail(t, err, io.ErrClosedPipe)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err = plan.New(ctx, q, estimates{}, true)
+	_, err = plan.New(meter.New(ctx, 0), q, estimates{}, true)
 	must.Fail(t, err, context.Canceled)
 }

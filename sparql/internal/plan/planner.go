@@ -1,37 +1,40 @@
 package plan
 
 import (
-	"context"
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/value"
 )
 
 // New plans a query. Without optimising, patterns are evaluated as they are
 // written, each on its own, and GRAPH ?v once for each version.
-func New(ctx context.Context, q *algebra.Query, data dataset.Dataset, optimise bool) (*Select, error) {
-	p := &planner{ctx: ctx, data: data, optimise: optimise, scopes: algebra.Scopes{}, counts: map[countKey]int64{}}
+func New(m *meter.Meter, q *algebra.Query, data dataset.Dataset, optimise bool) (*Select, error) {
+	p := &planner{Meter: m, data: data, optimise: optimise, scopes: algebra.Scopes{}, counts: map[countKey]int64{}, known: map[algebra.Op]traits{}}
 	s := p.selection(q.Select, input{graph: data.Default(), first: true})
-	return s, p.err
+	return s, m.Err()
 }
 
 type planner struct {
-	ctx      context.Context
+	*meter.Meter
 	data     dataset.Dataset
 	optimise bool
 	scopes   algebra.Scopes
 	counts   map[countKey]int64
-	err      error
+	known    map[algebra.Op]traits
 }
 
 // input is what is known of the solutions that reach a step.
 type input struct {
 	certain, possible algebra.Vars
+	nodes             algebra.Vars  // bound to subjects or objects of the graph
 	graph             dataset.Graph // to estimate by; nil if it is empty
-	versions          bool          // they may carry sets of versions
+	versions          bool          // they may carry stretches of versions
 	first             bool          // there is just the one empty solution
+	substituted       bool          // this is within an EXISTS
+	pending           []*condition  // that the solutions must meet in the end
 }
 
 func (in input) after(s algebra.Scope) input {
@@ -39,92 +42,101 @@ func (in input) after(s algebra.Scope) input {
 	return in
 }
 
-// pipeline is steps, and for each the variables that are certainly bound after it.
-type pipeline struct {
-	steps   Steps
-	certain []algebra.Vars
-}
-
-func single(s Step, certain algebra.Vars) pipeline {
-	return pipeline{Steps{s}, []algebra.Vars{certain}}
-}
-
-func (p pipeline) then(next pipeline) pipeline {
-	return pipeline{append(p.steps, next.steps...), append(p.certain, next.certain...)}
+// apart returns the input of a pattern whose solutions no pending condition may drop.
+func (in input) apart() input {
+	in.pending = nil
+	return in
 }
 
 // plan returns steps that join the input with the solutions of op.
-func (p *planner) plan(op algebra.Op, in input) pipeline {
-	if p.err == nil {
-		p.err = p.ctx.Err()
+func (p *planner) plan(op algebra.Op, in input) Steps {
+	if !p.OK() {
+		return nil
 	}
-	if p.err != nil {
-		return pipeline{}
+	scope, hidden := p.scopes.Of(op), p.sensitive(op).Intersect(in.possible)
+	if !in.first && p.standsAlone(op, in) {
+		// RAND and its like are evaluated once for each solution of their own group.
+		unconnected := !hidden.Empty() && scope.Possible.Intersect(in.possible.Minus(hidden)).Empty()
+		if p.traits(op).volatile || p.optimise && unconnected {
+			return Steps{in.perVersion(p.subquery(op, in))}
+		}
 	}
-	scope := p.scopes.Of(op)
-	out := in.after(scope).certain
-	hidden := p.sensitive(op).Intersect(in.possible)
 	if hidden.Empty() {
-		return p.direct(op, in, out)
+		return p.direct(op, in)
 	}
-	in.certain, in.possible = in.certain.Minus(hidden), in.possible.Minus(hidden)
-	return single(&Hide{p.direct(op, in, in.after(scope).certain).steps, slices.Collect(hidden.All())}, out)
+	in.certain, in.possible, in.nodes = in.certain.Minus(hidden), in.possible.Minus(hidden), in.nodes.Minus(hidden)
+	in.pending = those(in.pending, func(c *condition) bool { return c.reads.Intersect(hidden).Empty() })
+	return Steps{&Hide{p.direct(op, in), slices.Collect(hidden.All())}}
+}
+
+// standsAlone reports whether op can be evaluated without looking at the input.
+func (p *planner) standsAlone(op algebra.Op, in input) bool {
+	return !in.substituted && p.traits(op).unnamed().Intersect(in.possible).Empty()
+}
+
+func (p *planner) subquery(op algebra.Op, in input) *Select {
+	if s, ok := op.(*algebra.Solutions); ok {
+		return p.selection(s, in)
+	}
+	return p.selection(&algebra.Solutions{Where: op, Project: slices.Collect(p.scopes.Of(op).Possible.All()), Limit: -1}, in)
 }
 
 // sensitive returns the variables that would change the meaning of op if they
 // were bound beforehand: those it tests where it may not have bound them itself.
-func (p *planner) sensitive(op algebra.Op) algebra.Vars {
-	if _, isTriple := op.(algebra.Triple); !p.optimise && !isTriple {
-		return p.scopes.Of(op).Mentioned
-	}
-	switch op := op.(type) {
-	case *algebra.Filter:
-		return p.scopes.Reads(op.Conditions...).Minus(p.scopes.Of(op.Of).Certain)
-	case *algebra.Extend:
-		return p.scopes.Reads(op.Expr).Minus(p.scopes.Of(op.Of).Certain).With(op.Var)
-	case *algebra.LeftJoin:
-		return p.scopes.Reads(op.Conditions...).Union(p.scopes.Of(op.Right).Possible).Minus(p.scopes.Of(op.Left).Certain)
-	case *algebra.Minus:
-		return p.scopes.Of(op.Right).Possible.Minus(p.scopes.Of(op.Left).Certain)
-	}
-	return nil
-}
-
-func (p *planner) direct(op algebra.Op, in input, out algebra.Vars) pipeline {
+func (p *planner) sensitive(op algebra.Op) (vars algebra.Vars) {
 	switch op := op.(type) {
 	case algebra.Triple:
-		return single(&Scan{Pattern: op, Estimate: p.count(op, in.graph), MayHash: p.optimise && !in.first}, out)
+		return nil
+	case *algebra.Filter:
+		vars = p.scopes.Reads(op.Conditions...).Minus(p.scopes.Of(op.Of).Certain)
+	case *algebra.Extend:
+		vars = p.scopes.Reads(op.Expr).Minus(p.scopes.Of(op.Of).Certain).With(op.Var)
+	case *algebra.LeftJoin:
+		vars = p.scopes.Reads(op.Conditions...).Union(p.scopes.Of(op.Right).Possible).Minus(p.scopes.Of(op.Left).Certain)
+	case *algebra.Minus:
+		vars = p.scopes.Of(op.Right).Possible.Minus(p.scopes.Of(op.Left).Certain)
+	}
+	if !p.optimise {
+		return vars.Union(p.scopes.Of(op).Mentioned.Minus(p.traits(op).graphs))
+	}
+	return vars
+}
+
+func (p *planner) direct(op algebra.Op, in input) Steps {
+	switch op := op.(type) {
+	case algebra.Triple:
+		return Steps{&Scan{Pattern: op, Estimate: p.count(op, in.graph)}}
 	case *algebra.Walk:
-		return single(in.perVersion(Walk{op}), out)
+		return Steps{Walk{op, in.nodes}}
 	case *algebra.Values:
-		return single(Values{op}, out)
+		return Steps{Values{op}}
 	case algebra.Join:
 		return p.join(op, in)
 	case algebra.Union:
 		var branches Union
 		for _, part := range op {
-			branches = append(branches, p.plan(part, in).steps)
+			branches = append(branches, p.plan(part, in.apart()))
 		}
-		return single(branches, out)
+		return Steps{branches}
 	case *algebra.Filter:
 		return p.filter(op.Of, op.Conditions, in)
 	case *algebra.Extend:
 		left, next := p.plan(op.Of, in), in.after(p.scopes.Of(op.Of))
-		return left.then(single(next.guard(Bind{op.Var, p.expr(op.Expr, next)}, op.Expr), out))
+		return append(left, next.guard(Bind{op.Var, p.expr(op.Expr, next)}, op.Expr))
 	case *algebra.LeftJoin:
-		left, next := p.plan(op.Left, in), in.after(p.scopes.Of(op.Left))
-		return left.then(single(Optional{p.filter(op.Right, op.Conditions, next).steps}, out))
+		left, next := p.plan(op.Left, in), in.after(p.scopes.Of(op.Left)).apart()
+		return append(left, Optional{p.filter(op.Right, op.Conditions, next), p.scopes.Of(op.Right).Possible})
 	case *algebra.Minus:
-		return p.minus(op, in, out)
+		return p.minus(op, in)
 	case *algebra.Graph:
-		return single(p.graph(op, in), out)
+		return Steps{p.graph(op, in)}
 	case *algebra.Solutions:
-		return single(in.perVersion(p.selection(op, in)), out)
+		return Steps{in.perVersion(p.selection(op, in))}
 	}
-	return pipeline{}
+	return nil
 }
 
-// perVersion wraps a step that cannot carry a set of versions.
+// perVersion wraps a step that cannot carry a stretch of versions.
 func (in input) perVersion(s Step) Step {
 	if in.versions {
 		return &EachVersion{Steps{s}}
@@ -134,11 +146,14 @@ func (in input) perVersion(s Step) Step {
 
 // guard is perVersion for a step whose expression may differ between versions.
 func (in input) guard(s Step, e *algebra.Expr) Step {
-	if uses(e, func(name string) bool { return name == algebra.Exists || value.Volatile(name) }) {
+	if uses(e, impure) {
 		return in.perVersion(s)
 	}
 	return s
 }
+
+func isExists(function string) bool { return function == algebra.Exists }
+func impure(function string) bool   { return isExists(function) || value.Volatile(function) }
 
 func uses(e *algebra.Expr, wanted func(function string) bool) bool {
 	return wanted(e.Function) || slices.ContainsFunc(e.Args, func(arg *algebra.Expr) bool { return uses(arg, wanted) })
@@ -148,81 +163,50 @@ func (p *planner) expr(e *algebra.Expr, in input) *Expr {
 	if e == nil {
 		return nil
 	}
-	planned := &Expr{Node: e.Node, Function: e.Function}
-	if in.versions, in.first = false, false; e.Pattern != nil {
-		planned.Steps = p.plan(e.Pattern, in).steps
+	planned := &Expr{Node: e.Node, Function: e.Function, Pure: !impure(e.Function)}
+	if in.versions, in.first, in.substituted = false, false, true; e.Pattern != nil {
+		planned.Steps = p.plan(e.Pattern, in.apart())
+	}
+	if len(e.Args) == 0 {
+		planned.Reads = p.scopes.Reads(e)
 	}
 	for _, arg := range e.Args {
-		planned.Args = append(planned.Args, p.expr(arg, in))
+		arg := p.expr(arg, in)
+		planned.Args, planned.Reads, planned.Pure = append(planned.Args, arg), planned.Reads.Union(arg.Reads), planned.Pure && arg.Pure
 	}
 	return planned
 }
 
-func conjuncts(conditions []*algebra.Expr) (all []*algebra.Expr) {
-	for _, e := range conditions {
-		if e.Function == "&&" {
-			all = append(all, conjuncts(e.Args)...)
-		} else {
-			all = append(all, e)
-		}
-	}
-	return all
-}
-
-// filter puts each condition at the first place where its variables have the
-// values that they will keep.
-func (p *planner) filter(op algebra.Op, conditions []*algebra.Expr, in input) pipeline {
-	out, scope := p.plan(op, in), p.scopes.Of(op)
-	next := in.after(scope)
-	for _, e := range conjuncts(conditions) {
-		at, needs := len(out.steps), p.scopes.Reads(e).Intersect(scope.Possible)
-		for p.optimise && !uses(e, value.Volatile) && at > 1 && needs.Minus(out.certain[at-2]).Empty() {
-			at--
-		}
-		for at < len(out.steps) && isTest(out.steps[at]) {
-			at++
-		}
-		certain := in.certain
-		if at > 0 {
-			certain = out.certain[at-1]
-		}
-		out = pipeline{slices.Insert(out.steps, at, p.test(e, next)), slices.Insert(out.certain, at, certain)}
-	}
-	return out
-}
-
-func isTest(s Step) bool {
-	_, ok := s.(Filter)
-	return ok
-}
-
-func (p *planner) test(e *algebra.Expr, in input) Step {
-	inner, negated := e, e.Function == "!"
-	if negated {
-		inner = e.Args[0]
-	}
-	if inner.Pattern != nil && p.optimise {
-		return Exists{p.plan(inner.Pattern, in).steps, negated, true}
-	}
-	return in.guard(Filter{p.expr(e, in)}, e)
-}
-
-func (p *planner) minus(op *algebra.Minus, in input, out algebra.Vars) pipeline {
+func (p *planner) minus(op *algebra.Minus, in input) Steps {
 	left, right := p.scopes.Of(op.Left), p.scopes.Of(op.Right)
-	steps, next := p.plan(op.Left, in), in.after(left)
-	if p.optimise && !left.Certain.Intersect(right.Certain).Empty() {
-		return steps.then(single(Exists{Steps: p.plan(op.Right, next).steps, Negated: true}, out))
+	steps, next := p.plan(op.Left, in), in.after(left).apart()
+	switch {
+	case p.optimise && !left.Certain.Intersect(right.Certain).Empty():
+		return append(steps, Exists{Steps: p.plan(op.Right, next), Negated: true})
+	case p.optimise && !in.substituted && left.Possible.Intersect(right.Possible).Empty():
+		return steps
 	}
-	alone := input{possible: next.possible, graph: in.graph}
-	return steps.then(single(next.perVersion(&Minus{p.plan(op.Right, alone).steps, slices.Collect(right.Mentioned.All()), slices.Collect(right.Possible.All())}), out))
+	alone := input{possible: next.possible, graph: in.graph, substituted: in.substituted}
+	hidden := right.Mentioned.Minus(p.traits(op.Right).unnamed().Intersect(right.Certain))
+	list := func(vars algebra.Vars) []algebra.Var { return slices.Collect(vars.All()) }
+	if !in.substituted {
+		alone.possible = alone.possible.Minus(hidden)
+	}
+	return append(steps, next.perVersion(&Minus{p.plan(op.Right, alone), list(right.Mentioned), list(right.Possible), list(hidden)}))
 }
 
 func (p *planner) graph(op *algebra.Graph, in input) Step {
 	g := &Graph{Name: op.Name}
-	if in.graph, in.versions = p.graphOf(op.Name), false; op.Name.IsVar() {
-		g.AllVersions = p.optimise && p.data.Named().History() != nil && !in.certain.Has(op.Name.Var)
-		in.possible, in.versions, in.first = in.possible.With(op.Name.Var), g.AllVersions, in.first && g.AllVersions
+	in.first = in.first && !in.versions // the solution keeps its stretch
+	in.pending = those(in.pending, func(c *condition) bool { return !c.exists })
+	if in.graph, in.versions, in.nodes = p.graphOf(op.Name), false, nil; !op.Name.IsVar() {
+		g.Graph = in.graph
+	} else {
+		name := algebra.Vars{}.With(op.Name.Var)
+		g.AllVersions = p.optimise && p.data.Named().History() != nil
+		g.Joined = !p.scopes.Of(op.Of).Certain.Intersect(in.certain).Minus(name).Empty()
+		in.possible, in.versions, in.first = in.possible.Union(name), g.AllVersions, in.first && g.AllVersions
 	}
-	g.Steps = p.plan(op.Of, in).steps
+	g.Steps = p.plan(op.Of, in)
 	return g
 }

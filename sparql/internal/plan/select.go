@@ -9,15 +9,21 @@ import (
 func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 	in, scope := input{graph: outer.graph, first: true}, p.scopes.Of(s.Where)
 	out := &Select{
-		Where: p.plan(s.Where, in).steps, Scope: slices.Collect(scope.Possible.All()), Grouped: s.Grouped, Project: s.Project,
-		Distinct: s.Distinct, Offset: s.Offset, Limit: s.Limit, Streamed: outer.first && !outer.versions,
+		Where: p.plan(s.Where, in), Scope: slices.Collect(scope.Possible.All()), Grouped: s.Grouped, Project: s.Project,
+		Distinct: s.Distinct, Offset: s.Offset, Limit: s.Limit, Streamed: outer.first && !outer.versions, Volatile: p.traits(s).volatile,
 	}
 	in = in.after(scope)
 	for _, key := range s.GroupBy {
 		out.GroupBy, in.possible = append(out.GroupBy, Bind{key.Var, p.expr(key.Expr, in)}), in.possible.With(key.Var)
 	}
+	out.Counting = p.optimise && s.Aggregates != nil
 	for _, a := range s.Aggregates {
+		counts := a.Function == "COUNT" && !a.Distinct
+		if counts && p.optimise && a.Expr != nil && a.Expr.Function == "" && a.Expr.IsVar() && scope.Certain.Has(a.Expr.Var) {
+			a.Expr = nil
+		}
 		out.Aggregates = append(out.Aggregates, Aggregate{Bind{a.Var, p.expr(a.Expr, in)}, a.Function, a.Distinct, a.Separator})
+		out.Counting = out.Counting && counts && a.Expr == nil
 	}
 	if s.Grouped {
 		in.certain = nil
@@ -35,24 +41,55 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 		out.OrderBy = append(out.OrderBy, Ordering{p.expr(key.Expr, in), key.Descending})
 	}
 	if p.optimise {
-		out.Counting = countable(s, out.Where, scope)
-		if scan := OnlyScan(out.Where); scan != nil && !s.Grouped && !s.Distinct && s.OrderBy == nil && s.Having == nil {
+		projected := algebra.Vars{}.With(s.Project...)
+		out.Sifted = !slices.ContainsFunc(out.OrderBy, func(key Ordering) bool { return !key.Expr.Pure || !projected.HasAll(key.Expr.Reads) })
+		if out.Streamed {
+			out.Shortcut = countingStretches(out, scope.Certain)
+		}
+		if scan := onlyScan(out.Where); scan != nil && !s.Grouped && !s.Distinct && s.OrderBy == nil && s.Having == nil {
 			scan.Offset, out.Offset = out.Offset, 0
 		}
 	}
 	return out
 }
 
-// OnlyScan returns the scan that steps consist of, perhaps in a graph with a
+// countingStretches turns COUNT(DISTINCT) over all versions into COUNT(*) of unique solutions,
+// which needs no solution for each version. It returns nil for any other query.
+func countingStretches(s *Select, certain algebra.Vars) *Select {
+	if len(s.Where) != 1 || len(s.Aggregates) != 1 || s.Volatile {
+		return nil
+	}
+	g, _ := s.Where[0].(*Graph)
+	a := s.Aggregates[0]
+	if g == nil || !g.AllVersions || a.Function != "COUNT" || !a.Distinct || a.Expr == nil {
+		return nil
+	}
+	var compared algebra.Vars
+	for i, key := range append([]Bind{a.Bind}, s.GroupBy...) {
+		v, ok := key.Expr.Variable()
+		if !ok || i == 0 && !certain.Has(v) {
+			return nil
+		}
+		compared = compared.With(v)
+	}
+	if !compared.Has(g.Name.Var) {
+		return nil
+	}
+	unique := *g
+	unique.Steps = append(slices.Clip(g.Steps), Unique{g.Name.Var, slices.Collect(compared.Without(g.Name.Var).All())})
+	return &Select{Where: Steps{&unique}, GroupBy: s.GroupBy, Aggregates: []Aggregate{{Bind: Bind{Var: a.Var}, Function: "COUNT"}}, Counting: true}
+}
+
+// onlyScan returns the scan that steps consist of, perhaps in a graph with a
 // constant name, if each of its matches is a solution.
-func OnlyScan(steps Steps) *Scan {
+func onlyScan(steps Steps) *Scan {
 	if len(steps) != 1 {
 		return nil
 	}
 	switch s := steps[0].(type) {
 	case *Graph:
 		if !s.Name.IsVar() {
-			return OnlyScan(s.Steps)
+			return onlyScan(s.Steps)
 		}
 	case *Scan:
 		for i, node := range s.Pattern {
@@ -63,24 +100,4 @@ func OnlyScan(steps Steps) *Scan {
 		return s
 	}
 	return nil
-}
-
-// countable reports whether a query only counts the matches of one pattern, or
-// the solutions of GRAPH ?v, in all or for each version.
-func countable(s *algebra.Solutions, where Steps, scope algebra.Scope) bool {
-	isVar := func(e *algebra.Expr, ok func(algebra.Var) bool) bool {
-		return e.Function == "" && e.IsVar() && ok(e.Var)
-	}
-	for _, a := range s.Aggregates {
-		if a.Function != "COUNT" || a.Distinct || a.Expr != nil && !isVar(a.Expr, scope.Certain.Has) {
-			return false
-		}
-	}
-	if !s.Grouped || len(where) != 1 || len(s.GroupBy) > 1 {
-		return false
-	}
-	if g, ok := where[0].(*Graph); ok && g.AllVersions {
-		return s.GroupBy == nil || isVar(s.GroupBy[0].Expr, func(v algebra.Var) bool { return v == g.Name.Var })
-	}
-	return s.GroupBy == nil && OnlyScan(where) != nil
 }

@@ -71,10 +71,25 @@ func (CSV) Row(dst []byte, row []rdf.Term) []byte {
 			text = string(t)
 		}
 		// A line with nothing on it would be passed over by readers.
-		if strings.ContainsAny(text, "\",\r\n") || text == "" && len(row) == 1 {
+		if needsQuotes(text) || text == "" && len(row) == 1 {
 			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
 		dst = append(dst, text...)
 	}
 	return append(dst, "\r\n"...)
+}
+
+func needsQuotes(text string) bool {
+	has := func(c byte) bool { return strings.IndexByte(text, c) >= 0 }
+	return has(',') || has('"') || has('\n') || has('\r')
+}
+
+// Escapes counts the bytes of a term that some format may write as several.
+func Escapes(t rdf.Term) (n int) {
+	for _, c := range []byte(t) {
+		if c < ' ' || c == 0x7F || c == 0xEF || strings.IndexByte(`"\<>&`, c) >= 0 {
+			n++
+		}
+	}
+	return n
 }

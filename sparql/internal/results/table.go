@@ -15,12 +15,14 @@ type Table struct {
 	plain
 	held   [][]string
 	widths []int
+	size   int // of what is held
 	shown  bool
 }
 
 const (
-	rowsHeld = 200
-	widest   = 80
+	rowsHeld  = 200
+	bytesHeld = 1 << 20
+	widest    = 80
 )
 
 // Head implements Encoder.
@@ -38,11 +40,12 @@ func (t *Table) Row(dst []byte, row []rdf.Term) []byte {
 		} else {
 			cells[i] = visible.Line(term.String())
 		}
+		t.size += len(cells[i])
 	}
 	if t.shown {
 		return t.line(dst, cells)
 	}
-	if t.held = append(t.held, cells); len(t.held) > rowsHeld {
+	if t.held = append(t.held, cells); len(t.held) > rowsHeld || t.size > bytesHeld {
 		return t.End(dst)
 	}
 	return dst

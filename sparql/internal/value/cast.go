@@ -7,7 +7,6 @@ import (
 
 	"github.com/cockroachdb/apd/v3"
 
-	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -42,22 +41,22 @@ func toBoolean(_ *Env, args []rdf.Term) rdf.Term {
 	}
 }
 
-func toMoment(datatype rdf.Term) func(*Env, []rdf.Term) rdf.Term {
-	return func(_ *Env, args []rdf.Term) rdf.Term {
-		k, text := NewKey(args[0]), trimmed(args[0])
-		switch {
-		case k.class == aDate && datatype == vocab.DateTime:
-			text = strings.TrimSuffix(text, k.moment.zone) + "T00:00:00" + k.moment.zone
-		case k.class == aDateTime && datatype == vocab.Date:
-			text = text[:strings.IndexByte(text, 'T')] + k.moment.zone
-		case k.class != aString && args[0].Datatype() != datatype:
-			return ""
-		}
-		if t := rdf.TypedLiteral(text, datatype); new(moment).parse(t) {
-			return t
+// toTemporal casts to a type of moment or duration.
+func toTemporal(datatype rdf.Term) Function {
+	to := classOf(datatype)
+	return unary(func(t rdf.Term) rdf.Term {
+		switch k := NewKey(t); {
+		case k.class == aString || k.class == to && to != aDuration || t.Datatype() == datatype:
+			if t := rdf.TypedLiteral(trimmed(t), datatype); NewKey(t).class == to {
+				return t
+			}
+		case k.class == aDuration && to == aDuration:
+			return k.duration.term(datatype)
+		case to != aDuration && (k.class == aDateTime || k.class == aDate && to != aTime):
+			return k.moment.term(datatype)
 		}
 		return ""
-	}
+	})
 }
 
 func toNumber(datatype rdf.Term) func(*Env, []rdf.Term) rdf.Term {

@@ -2,7 +2,10 @@ package value
 
 import (
 	"cmp"
+	"fmt"
+	"strings"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -56,47 +59,104 @@ const (
 	aNumber
 	aDateTime
 	aDate
+	aTime
+	aYearMonth
+	aYear
+	aMonthDay
+	aMonth
+	aDay
+	aDuration
 	aString
 	aLangString
 	unknown // a literal of another datatype, or an ill-formed one
 	tripleTerm
+	classes
 )
+
+// classOf returns the class of the well-formed literals of a datatype.
+func classOf(datatype rdf.Term) class {
+	switch datatype {
+	case vocab.String:
+		return aString
+	case vocab.LangString:
+		return aLangString
+	case vocab.Boolean:
+		return aBoolean
+	case vocab.DateTime, dateTimeStamp:
+		return aDateTime
+	case vocab.Date:
+		return aDate
+	case vocab.XSD + "time":
+		return aTime
+	case vocab.XSD + "gYearMonth":
+		return aYearMonth
+	case vocab.XSD + "gYear":
+		return aYear
+	case vocab.XSD + "gMonthDay":
+		return aMonthDay
+	case vocab.XSD + "gMonth":
+		return aMonth
+	case vocab.XSD + "gDay":
+		return aDay
+	case anyDuration, dayTimeDuration, yearMonthDuration:
+		return aDuration
+	}
+	if _, _, ok := precisionOf(datatype); ok {
+		return aNumber
+	}
+	return unknown
+}
 
 // Key is a term with its value worked out, for comparing.
 type Key struct {
-	term   rdf.Term
-	class  class
-	truth  bool
-	number *number
-	moment *moment
+	term     rdf.Term
+	class    class
+	truth    bool
+	number   *number
+	moment   *moment
+	duration *duration
 }
 
 // NewKey returns the key of a term.
 func NewKey(t rdf.Term) Key {
 	k := Key{term: t, class: [...]class{unbound, iri, blankNode, unknown, tripleTerm}[t.Kind()]}
-	var ok bool
-	switch datatype := t.Datatype(); datatype {
-	case "":
-	case vocab.String:
-		k.class = aString
-	case vocab.LangString:
-		k.class = aLangString
-	case vocab.Boolean:
-		if k.truth, ok = parseBool(t.Value()); ok {
-			k.class = aBoolean
-		}
-	case vocab.DateTime, vocab.Date:
-		if k.moment = new(moment); k.moment.parse(t) {
-			if k.class = aDateTime; datatype == vocab.Date {
-				k.class = aDate
-			}
-		}
+	if k.class != unknown {
+		return k
+	}
+	datatype, ok := t.Datatype(), true
+	switch k.class = classOf(datatype); k.class {
+	case aString, aLangString, unknown:
+	case aBoolean:
+		k.truth, ok = parseBool(t.Value())
+	case aNumber:
+		k.number = new(number)
+		ok = k.number.parse(t)
+	case aDuration:
+		k.duration = new(duration)
+		ok = k.duration.parse(t.Value(), datatype)
 	default:
-		if k.number = new(number); k.number.parse(t) {
-			k.class = aNumber
-		}
+		k.moment = new(moment)
+		ok = k.moment.parse(t.Value(), k.class) && (datatype != dateTimeStamp || k.moment.zone != "")
+	}
+	if !ok {
+		return Key{term: t, class: unknown}
 	}
 	return k
+}
+
+// CheckRange returns an error for a year or a duration that is valid, but too long to
+// be taken as a value.
+func CheckRange(t rdf.Term) error {
+	if len(t) < MaxYearDigits || t[len(t)-1] != '>' {
+		return nil
+	}
+	switch c, text := classOf(t.Datatype()), t.Value(); {
+	case c == aDuration && len(text) > longestDuration:
+		return fmt.Errorf("the duration %.40q is %w of %d characters", text, errs.ErrLimit, longestDuration)
+	case strings.HasPrefix(layouts[c], "Y") && countDigits(strings.TrimLeft(text, "-0")) > MaxYearDigits:
+		return fmt.Errorf("the year of %.40q is %w of %d digits", text, errs.ErrLimit, MaxYearDigits)
+	}
+	return nil
 }
 
 // compareValues orders two keys of one class.
@@ -107,8 +167,10 @@ func compareValues(a, b *Key) int {
 	case aNumber:
 		x, y := *a.number, *b.number
 		return compareNumbers(&x, &y)
-	case aDateTime, aDate:
+	case aDateTime, aDate, aTime, aYearMonth, aYear, aMonthDay, aMonth, aDay:
 		return a.moment.compare(b.moment, 0)
+	case aDuration:
+		return a.duration.compare(b.duration)
 	default:
 		return cmp.Compare(a.term.Value(), b.term.Value())
 	}
@@ -154,6 +216,8 @@ func Equal(x, y rdf.Term) rdf.Term {
 		return ""
 	case a.class != b.class:
 		return False
+	case a.class == aDuration:
+		return Bool(compareValues(&a, &b) == 0)
 	}
 	return relate(&a, &b, func(order int) bool { return order == 0 })
 }
@@ -164,7 +228,7 @@ func relate(a, b *Key, holds func(order int) bool) rdf.Term {
 		return ""
 	case a.class == aNumber && (a.number.isNaN() || b.number.isNaN()):
 		return False
-	case a.class == aDate && !a.moment.certain(b.moment):
+	case a.class == aDate && !a.moment.certain(b.moment), a.class == aDuration && !a.duration.ordered(b.duration):
 		return ""
 	}
 	return Bool(holds(compareValues(a, b)))
@@ -172,6 +236,9 @@ func relate(a, b *Key, holds func(order int) bool) rdf.Term {
 
 func relation(holds func(order int) bool) func(*Env, []rdf.Term) rdf.Term {
 	return func(_ *Env, args []rdf.Term) rdf.Term {
+		if x, y, ok := smallIntegers(args[0], args[1]); ok {
+			return Bool(holds(cmp.Compare(x, y)))
+		}
 		a, b := NewKey(args[0]), NewKey(args[1])
 		return relate(&a, &b, holds)
 	}

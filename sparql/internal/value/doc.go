@@ -7,9 +7,10 @@
 //
 // There are two comparisons. [Equal] and the operator < follow the specification,
 // and are an error for terms that cannot be compared. [Order] ranks any two
-// terms, for sorting; a [Key] keeps it from parsing a term each time.
+// terms, for sorting; a [Key] keeps it from parsing a term each time. A [Summary]
+// decides most comparisons in one word, and [AppendSortKey] turns Order into bytes.
 //
 // Integers and decimals are exact up to 2,000 digits, and a quotient has at least
-// 34. A dateTime without a zone counts as UTC. Regular expressions are translated
-// to Go's, so back-references and class subtraction are errors.
+// 34. Dates, times and durations have the arithmetic of XPath. A moment without a zone
+// counts as UTC.
 package value

@@ -5,27 +5,29 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/cockroachdb/apd/v3"
+	"golang.org/x/text/cases"
 
 	resolve "github.com/ostrichgo/ostrichgo/internal/syntax/iri"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 )
 
 // Env is what functions know of one run of a query.
 type Env struct {
+	*meter.Meter
 	Base string
 	Now  time.Time
-	// Allow reports whether the query may go on, and build a value of a size.
-	Allow func(bytes int) bool
 	// Solution tells solutions apart, for BNODE with an argument.
 	Solution func() string
+	// Warn, if set, is told of an error that would otherwise go unnoticed.
+	Warn func(message string)
 
-	regexps map[[2]rdf.Term]*regexp.Regexp
+	regexes regexes
 	salt    string
 	blanks  int
 }
@@ -76,9 +78,9 @@ var functions = map[string]definition{
 	"UUID":    {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.IRI("urn:uuid:" + uuid()) }},
 	"STRUUID": {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.Literal(uuid()) }},
 
-	"STRLEN": {1, 1, ofText(textLength)}, "SUBSTR": {2, 3, substring}, "UCASE": {1, 1, ofText(upperCase)}, "LCASE": {1, 1, ofText(lowerCase)},
+	"STRLEN": {1, 1, textLength}, "SUBSTR": {2, 3, substring}, "UCASE": {1, 1, inCase(strings.ToUpper, cases.Upper)}, "LCASE": {1, 1, inCase(strings.ToLower, cases.Lower)},
 	"STRSTARTS": {2, 2, textTest(strings.HasPrefix)}, "STRENDS": {2, 2, textTest(strings.HasSuffix)}, "CONTAINS": {2, 2, textTest(strings.Contains)},
-	"STRBEFORE": {2, 2, textPart(false)}, "STRAFTER": {2, 2, textPart(true)}, "ENCODE_FOR_URI": {1, 1, ofText(encodeForURI)},
+	"STRBEFORE": {2, 2, textPart(false)}, "STRAFTER": {2, 2, textPart(true)}, "ENCODE_FOR_URI": {1, 1, encodeForURI},
 	"CONCAT": {0, many, concat}, "LANGMATCHES": {2, 2, languageMatches}, "REGEX": {2, 3, matches}, "REPLACE": {3, 4, replace},
 	"MD5": {1, 1, digest("MD5")}, "SHA1": {1, 1, digest("SHA1")}, "SHA256": {1, 1, digest("SHA256")}, "SHA384": {1, 1, digest("SHA384")}, "SHA512": {1, 1, digest("SHA512")},
 
@@ -89,12 +91,15 @@ var functions = map[string]definition{
 	"NOW": {0, 0, func(env *Env, _ []rdf.Term) rdf.Term {
 		return rdf.TypedLiteral(env.Now.UTC().Format(time.RFC3339Nano), vocab.DateTime)
 	}},
-	"YEAR": {1, 1, field(time.Time.Year)}, "MONTH": {1, 1, field(time.Time.Month)}, "DAY": {1, 1, field(time.Time.Day)},
-	"HOURS": {1, 1, field(time.Time.Hour)}, "MINUTES": {1, 1, field(time.Time.Minute)}, "SECONDS": {1, 1, ofMoment((*moment).seconds)},
-	"TIMEZONE": {1, 1, ofMoment((*moment).timezone)}, "TZ": {1, 1, ofMoment(func(m *moment) rdf.Term { return rdf.Literal(m.zone) })},
+	"YEAR":    {1, 1, field("Y", func(m *moment) int64 { return m.year })},
+	"MONTH":   {1, 1, field("M", func(m *moment) int64 { return int64(m.month) })},
+	"DAY":     {1, 1, field("D", func(m *moment) int64 { return int64(m.day) })},
+	"HOURS":   {1, 1, field("h", func(m *moment) int64 { return int64(m.second / 3600) })},
+	"MINUTES": {1, 1, field("m", func(m *moment) int64 { return int64(m.second / 60 % 60) })},
+	"SECONDS": {1, 1, ofMoment("s", (*moment).seconds)}, "TIMEZONE": {1, 1, ofMoment("", (*moment).timezone)},
+	"TZ": {1, 1, ofMoment("", func(m *moment) rdf.Term { return rdf.Literal(m.zone) })},
 
 	string(vocab.String): {1, 1, toString}, string(vocab.Boolean): {1, 1, toBoolean},
-	string(vocab.DateTime): {1, 1, toMoment(vocab.DateTime)}, string(vocab.Date): {1, 1, toMoment(vocab.Date)},
 }
 
 // Arity returns how many arguments a built-in function takes.
@@ -105,8 +110,10 @@ func Arity(name string) (least, most int, known bool) {
 
 // Lookup returns the function of a name for so many arguments, or nil.
 func Lookup(name string, args int) Function {
-	if _, _, ok := precisionOf(rdf.Term(name)); ok && args == 1 {
+	if c := classOf(rdf.Term(name)); c == aNumber && args == 1 {
 		return toNumber(rdf.Term(name))
+	} else if c >= aDateTime && c <= aDuration && args == 1 {
+		return toTemporal(rdf.Term(name))
 	}
 	if d := functions[name]; d.least <= args && args <= d.most {
 		return d.apply
@@ -162,7 +169,7 @@ func toIRI(env *Env, args []rdf.Term) rdf.Term {
 	switch t := args[0]; {
 	case t.Kind() == rdf.KindIRI:
 		return t
-	case !isSimple(t):
+	case !isSimple(t) || !env.Allow(4*len(env.Base)):
 		return ""
 	case env.Base != "":
 		return valid(rdf.IRI(resolve.Resolve(env.Base, t.Value())))

@@ -123,7 +123,14 @@ func (n *number) bits() int {
 func (n *number) promote(p precision) {
 	from := n.precision
 	if n.precision = max(from, p); from < float && p >= float {
-		n.float, _ = strconv.ParseFloat(n.exact.String(), n.bits())
+		if small, err := n.exact.Int64(); n.exact.Exponent == 0 && err == nil {
+			n.float = float64(small)
+		} else {
+			n.float, _ = strconv.ParseFloat(n.exact.String(), 64)
+		}
+		if p == float {
+			n.float = float64(float32(n.float))
+		}
 	}
 }
 
@@ -171,7 +178,31 @@ func (n *number) lexical() string {
 func (n *number) term() rdf.Term { return rdf.TypedLiteral(n.lexical(), numericTypes[n.precision]) }
 
 // Integer returns the term of a whole number.
-func Integer(n int64) rdf.Term { return rdf.TypedLiteral(strconv.FormatInt(n, 10), vocab.Integer) }
+func Integer(n int64) rdf.Term {
+	var b [96]byte
+	return rdf.Term(append(strconv.AppendInt(append(b[:0], '"'), n, 10), integerSuffix...))
+}
+
+const integerSuffix = `"^^<` + string(vocab.Integer) + ">"
+
+// smallInteger is the quick way to read an xsd:integer of up to nine digits, as most are.
+func smallInteger(t rdf.Term) (n int64, ok bool) {
+	text, ok := strings.CutSuffix(string(t), integerSuffix)
+	if !ok || len(text) < 2 || len(text) > 10 || text[0] != '"' {
+		return 0, false
+	}
+	for _, c := range []byte(text[1:]) {
+		n, ok = 10*n+int64(c-'0'), ok && c-'0' < 10
+	}
+	return n, ok
+}
+
+func smallIntegers(x, y rdf.Term) (a, b int64, ok bool) {
+	if a, ok = smallInteger(x); ok {
+		b, ok = smallInteger(y)
+	}
+	return a, b, ok
+}
 
 // compareNumbers orders two numbers that are not NaN, once promoted alike.
 func compareNumbers(a, b *number) int {
@@ -184,8 +215,13 @@ func compareNumbers(a, b *number) int {
 
 // Arithmetic applies one of + - * and /.
 func Arithmetic(operator byte, x, y rdf.Term) rdf.Term {
+	if a, b, ok := smallIntegers(x, y); ok && operator != '/' {
+		return Integer([...]int64{a + b, a - b, a * b}[strings.IndexByte("+-*", operator)])
+	}
 	var a, b number
-	if !a.parse(x) || !b.parse(y) || !a.apply(operator, &b) {
+	if !a.parse(x) || !b.parse(y) {
+		return temporal(operator, x, y)
+	} else if !a.apply(operator, &b) {
 		return ""
 	}
 	return a.term()
@@ -260,22 +296,36 @@ func roundFloat(f float64) float64 {
 	return math.Ceil(f)
 }
 
-// Sum adds up numbers. Its zero value is the integer 0.
+// Sum adds up numbers, or durations of one kind. Its zero value is the integer 0.
 type Sum struct {
-	total  number
-	failed bool
+	total           number
+	duration        rdf.Term
+	started, failed bool
 }
 
-// Add adds a term. One that is no number makes the sum an error.
+// Add adds a term. One that does not fit the others makes the sum an error.
 func (s *Sum) Add(t rdf.Term) {
 	var n number
-	s.failed = s.failed || !n.parse(t) || !s.total.apply('+', &n)
+	switch {
+	case s.failed:
+	case s.duration != "":
+		s.duration = temporal('+', s.duration, t)
+		s.failed = s.duration == ""
+	case n.parse(t):
+		s.failed = !s.total.apply('+', &n)
+	default:
+		s.duration, s.failed = t.Clone(), s.started || NewKey(t).class != aDuration
+	}
+	s.started = true
 }
 
 // Term returns the sum.
 func (s *Sum) Term() rdf.Term {
-	if s.failed {
+	switch {
+	case s.failed:
 		return ""
+	case s.duration != "":
+		return s.duration
 	}
 	return s.total.term()
 }

@@ -1,7 +1,9 @@
 package value_test
 
 import (
+	"bytes"
 	"cmp"
+	"context"
 	"math/big"
 	"math/rand/v2"
 	"testing"
@@ -9,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/value"
 )
 
@@ -17,17 +20,22 @@ func typed(text, datatype string) rdf.Term {
 }
 
 func call(name string, args ...rdf.Term) rdf.Term {
-	return value.Lookup(name, len(args))(&value.Env{Allow: func(int) bool { return true }}, args)
+	return value.Lookup(name, len(args))(&value.Env{Meter: meter.New(context.Background(), 0)}, args)
 }
 
 // ranks is in ascending order. The terms of one rank have equal values.
 var ranks = [][]rdf.Term{
 	{""}, {"_:a"}, {"ex:a"}, {"ex:b"}, {value.False, typed("0", "boolean")}, {value.True, typed("1", "boolean")},
-	{typed("-INF", "double")}, {typed("-2", "byte"), typed("-2.0", "decimal")}, {typed("1.5", "float")}, {typed("9", "integer"), typed("+09", "int")},
+	{typed("-INF", "double")}, {typed("-10.5", "decimal")}, {typed("-2", "byte"), typed("-2.0", "decimal")}, {typed("0", "integer"), typed("-0.0", "decimal")}, {typed("1.5", "float")}, {typed("9", "integer"), typed("+09", "int")},
 	{typed("1e1", "double")}, {typed("9007199254740992", "long")}, {typed("9007199254740993", "long")},
+	{typed("-13800000000-01-01T00:00:00Z", "dateTime")}, {typed("-4500000000-01-01T00:00:00Z", "dateTimeStamp")},
 	{typed("2020-01-01T23:00:00-01:00", "dateTime"), typed("2020-01-01T24:00:00.0Z", "dateTime")},
 	{typed("2020-01-02T00:00:00.05Z", "dateTime")}, {typed("2020-01-02T00:00:00.5Z", "dateTime")},
-	{typed("2019-01-01", "date")}, {`"a"`}, {`"a!"`}, {`"a"@de`}, {`"a"@en`}, {typed("128", "byte")},
+	{typed("2019-01-01", "date")}, {typed("00:00:00", "time"), typed("24:00:00Z", "time")}, {typed("09:00:00.5", "time")},
+	{typed("1999-12", "gYearMonth")}, {typed("-0044", "gYear")}, {typed("1616", "gYear")}, {typed("--02-29", "gMonthDay")}, {typed("--12", "gMonth")}, {typed("---31", "gDay")},
+	{typed("-P1Y", "duration")}, {typed("PT0S", "dayTimeDuration"), typed("P0M", "yearMonthDuration")}, {typed("PT90M", "duration"), typed("PT1H1800.0S", "dayTimeDuration")},
+	{typed("P9D", "dayTimeDuration")}, {typed("P10D", "dayTimeDuration")}, {typed("P1M", "duration")}, {typed("P1Y", "yearMonthDuration"), typed("P12M", "duration")},
+	{`"a"`}, {"\"a\x00\""}, {`"a!"`}, {`"a"@de`}, {`"a"@en`}, {typed("128", "byte")},
 }
 
 func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
@@ -42,6 +50,14 @@ func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
 			a, b := value.NewKey(x), value.NewKey(y)
 			if got := value.Order(&a, &b); got != cmp.Compare(i, j) {
 				t.Errorf("the order of %v and %v is %d", x, y, got)
+			}
+			for _, sign := range []int{1, -1} {
+				must.Equal(t, bytes.Compare(value.AppendSortKey(nil, x, sign < 0), value.AppendSortKey(nil, y, sign < 0)), sign*cmp.Compare(i, j))
+			}
+			s, u := value.SummaryOf(x), value.SummaryOf(y)
+			if order, known := s.Compare(u); s.Before(u) && i >= j || known && (order != cmp.Compare(i, j) || call("<", x, y) == "") ||
+				x != y && s.Distinct(u) && value.Equal(x, y) != value.False || i == j && value.Hash(x) != value.Hash(y) {
+				t.Errorf("the summaries or hashes of %v and %v mislead", x, y)
 			}
 			for operator, want := range map[string]bool{"<": i < j, "<=": i <= j, "=": i == j, "!=": i != j, ">=": i >= j, ">": i > j} {
 				// Equal values of the classes that have several spellings must be comparable.

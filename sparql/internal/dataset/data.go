@@ -1,0 +1,137 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/cache"
+)
+
+// Options is the fields of sparql.Options that say what a query is asked of.
+type Options struct {
+	At              string
+	From, FromNamed []rdf.Term
+	Graphs          map[rdf.Term]int
+	Memory          int64
+	Warn            func(message string)
+}
+
+// Data is the dataset of one query. It is for one goroutine at a time.
+type Data struct {
+	// Cache is shared with the other queries of this commit.
+	Cache *cache.Cache
+
+	view     *archive.View
+	direct   history.Direct
+	shared   *shared
+	opts     Options
+	stored   ID // the last of the archive's own
+	unnamed  Graph
+	listed   *listedGraphs // nil if the named graphs are the versions
+	resolved map[rdf.Term]Graph
+	log      *logGraph // once the query has named it
+	warnings int
+}
+
+// New returns the dataset that some options describe.
+func New(ctx context.Context, view *archive.View, opts Options) (*Data, error) {
+	d := &Data{view: view, direct: view.Direct(), opts: opts, unnamed: new(mergedGraph), resolved: map[rdf.Term]Graph{}}
+	d.shared, d.stored = sharedBy(d.direct), d.direct.LastID()
+	if d.Cache = &d.shared.cache; int64(d.stored)+int64(view.Len()) >= MaxID {
+		return nil, errTooManyTerms
+	}
+	if opts.At != "" {
+		version, err := view.Resolve(opts.At)
+		if err != nil {
+			return nil, err
+		}
+		d.unnamed = d.version(version)
+	} else if view.Len() > 0 {
+		d.unnamed = d.version(view.Latest())
+	}
+	names := slices.Sorted(maps.Keys(opts.Graphs))
+	if opts.From != nil || opts.FromNamed != nil {
+		from, err := d.list(ctx, opts.From)
+		if err != nil {
+			return nil, err
+		}
+		if d.unnamed, names = (&mergedGraph{from.graphs}), opts.FromNamed; len(from.graphs) == 1 {
+			d.unnamed = from.graphs[0]
+		}
+	} else if opts.Graphs == nil {
+		return d, nil
+	}
+	var err error
+	d.listed, err = d.list(ctx, names)
+	return d, err
+}
+
+var errTooManyTerms = fmt.Errorf("for SPARQL, the number of terms is %w of %d", archive.ErrLimit, uint32(MaxID))
+
+// Default implements Dataset.
+func (d *Data) Default() Graph { return d.unnamed }
+
+// Named implements Dataset.
+func (d *Data) Named() Named {
+	if d.listed != nil {
+		return d.listed
+	}
+	return allVersions{d}
+}
+
+// Terms returns the number of IDs that mean the same to every query, 0 included.
+func (d *Data) Terms() int { return int(d.stored) + d.view.Len() + 1 }
+
+// ID implements Dataset.
+func (d *Data) ID(term rdf.Term) (ID, error) {
+	if id, err := d.view.ID(term); id != 0 || err != nil {
+		return ID(id), err
+	}
+	if n := (allVersions{d}).Number(term); n >= 0 {
+		return d.stored + 1 + ID(n), nil
+	} else if d.log != nil {
+		return d.log.ids[term], nil
+	}
+	return 0, nil
+}
+
+// Decode passes use the term of each of some IDs that ascend, for as long as it wants
+// more. The bytes are valid during the call.
+func (d *Data) Decode(ids []ID, use func(id ID, term []byte) bool) error {
+	own, _ := slices.BinarySearch(ids, d.stored+1)
+	more := true
+	err := d.direct.Terms(ids[:own], func(id ID, term []byte) bool {
+		more = use(id, term)
+		return more
+	})
+	for _, id := range ids[own:] {
+		switch n := int(id - d.stored - 1); {
+		case !more || err != nil:
+			return err
+		case n < d.view.Len():
+			more = use(id, []byte(allVersions{d}.Name(n)))
+		case d.log != nil && n-d.view.Len() < len(d.log.terms):
+			more = use(id, []byte(d.log.terms[n-d.view.Len()]))
+		default:
+			return fmt.Errorf("%w: a triple names a term that the dictionary lacks", archive.ErrCorrupt)
+		}
+	}
+	return err
+}
+
+// Term returns the term of one ID.
+func (d *Data) Term(id ID) (term rdf.Term, err error) {
+	if id <= d.stored {
+		return d.view.Term(archive.ID(id))
+	}
+	err = d.Decode([]ID{id}, func(_ ID, text []byte) bool {
+		term = rdf.Term(text)
+		return true
+	})
+	return term, err
+}

@@ -1,0 +1,162 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
+)
+
+// part is an operand of a join.
+type part struct {
+	op algebra.Op
+	algebra.Scope
+	traits
+}
+
+// join takes next, each time, the part that should give the fewest solutions.
+func (p *planner) join(op algebra.Join, in input) (steps Steps) {
+	if p.optimise {
+		op = p.flatten(nil, op)
+	}
+	parts := make([]part, len(op))
+	for i, operand := range op {
+		parts[i] = part{operand, p.scopes.Of(operand), p.traits(operand)}
+	}
+	for len(parts) > 0 && p.OK() {
+		i := p.choose(parts, in)
+		next := parts[i]
+		if match, rest, scope := p.match(parts, i, in); match != nil {
+			steps, parts, next = append(steps, in.perVersion(match)), rest, part{Scope: scope}
+		} else {
+			steps, parts = append(steps, p.plan(next.op, in)...), slices.Delete(parts, i, i+1)
+		}
+		if t, ok := next.op.(algebra.Triple); ok {
+			in.nodes = in.nodes.Union(p.scopes.Of(algebra.Triple{t[0], t[2], t[2]}).Certain)
+		}
+		in = in.after(next.Scope)
+		steps = p.place(steps, in)
+	}
+	return steps
+}
+
+// choose lets GRAPH ?g wait for a part that may bind ?g to a tag or a diff.
+func (p *planner) choose(parts []part, in input) (best int) {
+	if len(parts) == 1 {
+		return 0
+	}
+	var graphs, names algebra.Vars
+	for _, candidate := range parts {
+		graphs = graphs.Union(candidate.graphs)
+	}
+	for i := 0; i < len(parts) && !graphs.Empty(); i++ {
+		names = names.Union(parts[i].names)
+	}
+	least := math.Inf(1)
+	for i, candidate := range parts {
+		if len(candidate.graphs) > 0 && !candidate.unnamed().Intersect(names).Minus(in.certain).Empty() {
+			continue
+		} else if !p.optimise || !p.Tick() {
+			return i
+		}
+		if n := p.cost(candidate, graphs, in); n < least {
+			best, least = i, n
+		}
+	}
+	return best
+}
+
+// cost is the estimate of a part, with the conditions that can be tested after it.
+func (p *planner) cost(candidate part, graphs algebra.Vars, in input) float64 {
+	const passing, last = 0.25, 1e12
+	n, tested := p.estimate(candidate.op, in), false
+	if len(in.pending) > 0 {
+		certain := in.certain.Union(candidate.Certain)
+		for _, c := range in.pending {
+			if !c.exists && c.ready(certain) && !c.ready(in.certain) {
+				n, tested = n*passing, true
+			}
+		}
+	}
+	// To list all versions from the log first would evaluate GRAPH ?v once for each.
+	if g, ok := candidate.op.(*algebra.Graph); ok && g.Name.Term == dataset.Log && !tested && n >= float64(p.data.Named().Len())/2 {
+		if versions := versionsInLog(g.Of).Minus(in.certain); !versions.Intersect(graphs).Empty() {
+			return last
+		}
+	}
+	return n
+}
+
+// flatten lists the parts of nested joins. Patterns in the same variable graph become
+// one, so that GRAPH ?v is evaluated once for all of them. The triples of a constant
+// graph come apart, so that they can be ordered among the others.
+func (p *planner) flatten(parts, op algebra.Join) algebra.Join {
+	for _, operand := range op {
+		switch operand := operand.(type) {
+		case algebra.Join:
+			parts = p.flatten(parts, operand)
+		case *algebra.Graph:
+			parts = p.addGraph(parts, operand)
+		default:
+			parts = append(parts, operand)
+		}
+	}
+	return parts
+}
+
+func (p *planner) addGraph(parts algebra.Join, g *algebra.Graph) algebra.Join {
+	if g.Name.IsVar() {
+		for i, operand := range parts {
+			if other, ok := operand.(*algebra.Graph); ok && other.Name == g.Name {
+				parts[i] = &algebra.Graph{Name: g.Name, Of: algebra.Join{other.Of, g.Of}}
+				return parts
+			}
+		}
+	}
+	triples, _ := g.Of.(algebra.Join)
+	if g.Name.IsVar() || len(triples) < 2 || slices.ContainsFunc(triples, func(op algebra.Op) bool { return !isTriple(op) }) {
+		return append(parts, g)
+	}
+	for _, t := range triples {
+		parts = append(parts, &algebra.Graph{Name: g.Name, Of: t})
+	}
+	return parts
+}
+
+func isTriple(op algebra.Op) bool {
+	_, ok := op.(algebra.Triple)
+	return ok
+}
+
+// match joins by a condition, if a part and those that it is connected with share no variable
+// with the input, but a condition says that something of theirs equals something of the input.
+func (p *planner) match(parts []part, first int, in input) (_ *Match, rest []part, scope algebra.Scope) {
+	if in.first || in.substituted || !slices.ContainsFunc(in.pending, func(c *condition) bool { return c.sides != nil && !c.placed }) {
+		return nil, nil, scope
+	}
+	var group algebra.Join
+	scope, rest = parts[first].Scope, parts
+	for before := -1; before < len(group) && p.OK(); {
+		before = len(group)
+		rest = those(rest, func(candidate part) bool {
+			if candidate.Possible.Intersect(scope.Possible).Empty() {
+				return true
+			}
+			group, scope = append(group, candidate.op), scope.Join(candidate.Scope)
+			return false
+		})
+	}
+	if !scope.Possible.Intersect(in.possible).Empty() || !p.standsAlone(group, in) {
+		return nil, nil, scope
+	}
+	for _, c := range in.pending {
+		for i, left := range c.sides {
+			here, there := p.scopes.Reads(left), p.scopes.Reads(c.sides[1-i])
+			if !c.placed && !here.Empty() && !there.Empty() && in.certain.HasAll(here) && scope.Certain.HasAll(there) {
+				return &Match{p.subquery(group, in), p.expr(left, in), p.expr(c.sides[1-i], in)}, rest, scope
+			}
+		}
+	}
+	return nil, nil, scope
+}
