@@ -50,6 +50,14 @@ type outcome struct {
 
 var anonymous = regexp.MustCompile(`RssAnon:\s*(\d+) kB`)
 
+func anonymousMemory(pid int) (bytes int64) {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if m := anonymous.FindSubmatch(status); m != nil {
+		bytes, _ = strconv.ParseInt(string(m[1]), 10, 64)
+	}
+	return bytes << 10
+}
+
 func run(b *testing.B, dir, program string, args ...string) (o outcome) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(b.Context(), program, args...)
@@ -66,10 +74,7 @@ func run(b *testing.B, dir, program string, args ...string) (o outcome) {
 			o.took, o.stdout = time.Since(start), stdout.String()
 			return o
 		case <-tick:
-			status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))
-			if m := anonymous.FindSubmatch(status); m != nil {
-				o.peak = max(o.peak, must.Get(strconv.ParseInt(string(m[1]), 10, 64))(b)<<10)
-			}
+			o.peak = max(o.peak, anonymousMemory(cmd.Process.Pid))
 		}
 	}
 }

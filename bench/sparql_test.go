@@ -2,11 +2,11 @@ package bench
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -37,19 +37,15 @@ func bearCQueries(b *testing.B) (queries []string) {
 	return queries
 }
 
-func catalogView(b *testing.B, shape histgen.Shape) *archive.View {
-	path := scratch(b)
-	a := openArchive(b, path, archive.Options{Create: true})
-	for version := range shape.Versions {
-		must.Get(a.Commit(b.Context(), archive.Dump(histgen.Catalog(shape, seed, version)), archive.CommitOptions{}))(b)
-	}
-	return openView(b, path)
-}
-
-// answer is the size of a query's result, and the mean time to write it as TSV.
-type answer struct {
-	Rows   int
-	Micros float64
+// catalog makes an archive of the BEAR-C shape, unless it is kept from before.
+func catalog(b *testing.B) string {
+	return kept(b, "bear-c-archive", func(dir string) {
+		a := must.Get(archive.Open(dir, archive.Options{Create: true}))(b)
+		for version := range histgen.BearC.Versions {
+			must.Get(a.Commit(b.Context(), archive.Dump(histgen.Catalog(histgen.BearC, seed, version)), archive.CommitOptions{}))(b)
+		}
+		must.OK(b, a.Close())
+	})
 }
 
 type lineCounter struct{ lines int }
@@ -59,77 +55,87 @@ func (c *lineCounter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func answerOf(b *testing.B, v *archive.View, query string) answer {
-	ask := func() int {
+// firstAndWarm returns how long a query takes, with its results written as TSV: the first
+// time that an open archive is asked, and at best in three more.
+func firstAndWarm(b *testing.B, path, query string, memory int64) (first, warm time.Duration) {
+	v := openView(b, path)
+	defer v.Close()
+	ask := func() {
 		var out lineCounter
-		plan := must.Get(must.Get(sparql.Parse(query, rdf.ReadOptions{}))(b).Plan(b.Context(), v, sparql.Options{}))(b)
-		must.OK(b, plan.Write(b.Context(), &out, sparql.TSV))
-		return out.lines - 1
-	}
-	rows, start, runs := ask(), time.Now(), 0
-	if rows == 0 {
-		b.Fatalf("no results for\n%s", query)
-	}
-	for ; runs == 0 || time.Since(start) < 200*time.Millisecond; runs++ {
-		ask()
-	}
-	return answer{rows, micros(time.Since(start)) / float64(runs)}
-}
-
-// reportMeans reports, for each kind, the geometric mean of a figure of its queries.
-func reportMeans(b *testing.B, unit string, figures []float64) {
-	n := len(figures) / len(sparqlKinds)
-	for i, kind := range sparqlKinds {
-		sum := 0.0
-		for _, figure := range figures[i*n:][:n] {
-			sum += math.Log(figure)
+		plan := must.Get(must.Get(sparql.Parse(query, rdf.ReadOptions{}))(b).Plan(b.Context(), v, sparql.Options{Memory: memory}))(b)
+		if must.OK(b, plan.Write(b.Context(), &out, sparql.TSV)); out.lines < 2 {
+			b.Fatalf("no results for\n%s", query)
 		}
-		b.ReportMetric(math.Exp(sum/float64(n)), kind.name+"-"+unit)
-		b.Logf("%s-%s: %.1f", kind.name, unit, figures[i*n:][:n])
 	}
-	b.ReportMetric(0, "ns/op")
+	first = timed(ask)
+	if first > 5*time.Second {
+		return first, timed(ask)
+	}
+	return first, min(timed(ask), timed(ask), timed(ask))
 }
 
-// BenchmarkSPARQL runs the BEAR-C queries on BEAR-C-shaped data.
+func millis(d time.Duration) float64 { return micros(d) / 1000 }
+
+func geometricMean(figures []float64) float64 {
+	sum := 0.0
+	for _, figure := range figures {
+		sum += math.Log(figure)
+	}
+	return math.Exp(sum / float64(len(figures)))
+}
+
+// BenchmarkSPARQL runs the BEAR-C queries on BEAR-C-shaped data, in the default memory of
+// the command and in that of the server.
 func BenchmarkSPARQL(b *testing.B) {
-	queries, v := bearCQueries(b), catalogView(b, histgen.BearC)
-	times := make([]float64, len(queries))
-	for b.Loop() {
-		for i, query := range queries {
-			times[i] = answerOf(b, v, query).Micros / 1000
+	queries, path := bearCQueries(b), catalog(b)
+	n := len(queries) / len(sparqlKinds)
+	for _, memory := range []int64{1 << 30, 256 << 20} {
+		for i, kind := range sparqlKinds {
+			b.Run(fmt.Sprint(memory>>20, "MiB/", kind.name), func(b *testing.B) {
+				firsts, warms := make([]float64, n), make([]float64, n)
+				for b.Loop() {
+					for j, query := range queries[i*n:][:n] {
+						first, warm := firstAndWarm(b, path, query, memory)
+						firsts[j], warms[j] = millis(first), millis(warm)
+					}
+				}
+				b.Logf("first %.0f, warm %.0f", firsts, warms)
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(geometricMean(firsts), "first-ms")
+				b.ReportMetric(geometricMean(warms), "warm-ms")
+				b.ReportMetric(slices.Max(firsts), "slowest-first-ms")
+			})
 		}
 	}
-	reportMeans(b, "ms", times)
 }
 
-// BenchmarkOxigraph reports how many times longer Oxigraph takes for the same
-// results, at a size that fits in its WebAssembly memory.
-func BenchmarkOxigraph(b *testing.B) {
-	module := os.Getenv("OSTRICHGO_BENCH_OXIGRAPH")
-	if module == "" {
-		b.Skip("set OSTRICHGO_BENCH_OXIGRAPH to the folder of the npm module oxigraph")
-	}
-	queries, shape, dir := bearCQueries(b), histgen.BearC.Scaled(4), scratch(b)
-	args := []string{"oxigraph.js", module, filepath.Join(dir, "queries.json")}
-	must.OK(b, os.WriteFile(args[2], must.Get(json.Marshal(queries))(b), 0o666))
-	for version := range shape.Versions {
-		var quads []string
-		for _, t := range must.All(b, histgen.Catalog(shape, seed, version)) {
-			quads = append(quads, fmt.Sprintf("%s<version:%d> .", strings.TrimSuffix(t.String(), "."), version))
-		}
-		args = append(args, filepath.Join(dir, fmt.Sprint(version, ".nq")))
-		writeLines(b, args[len(args)-1], quads)
-	}
-	v, ratios := catalogView(b, shape), make([]float64, len(queries))
-	for b.Loop() {
-		var theirs []answer
-		must.OK(b, json.Unmarshal([]byte(run(b, "", "node", args...).stdout), &theirs))
-		for i, query := range queries {
-			ours := answerOf(b, v, query)
-			if ratios[i] = theirs[i].Micros / ours.Micros; ours.Rows != theirs[i].Rows {
-				b.Fatalf("%d rows, but Oxigraph has %d, for\n%s", ours.Rows, theirs[i].Rows, query)
+// BenchmarkHistoryQuestions asks Schema.org what only a history can answer.
+func BenchmarkHistoryQuestions(b *testing.B) {
+	path := schemaOrg(b).ingest(b, archive.Options{})
+	for _, q := range readQueries(b, "history") {
+		b.Run(q.name, func(b *testing.B) {
+			for b.Loop() {
+				first, warm := firstAndWarm(b, path, q.text, 0)
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(millis(first), "first-ms")
+				b.ReportMetric(millis(warm), "warm-ms")
 			}
-		}
+		})
 	}
-	reportMeans(b, "ratio", ratios)
+}
+
+// namedQuery is a query of the folder queries.
+type namedQuery struct {
+	name, text string
+	across     bool
+}
+
+// readQueries reads a file that has prefixes, and then each query after a line "## NAME".
+func readQueries(b *testing.B, file string) (queries []namedQuery) {
+	parts := strings.Split(string(must.Get(os.ReadFile(filepath.Join("queries", file+".rq")))(b)), "\n## ")
+	for _, part := range parts[1:] {
+		name, text, _ := strings.Cut(part, "\n")
+		queries = append(queries, namedQuery{name, parts[0] + text, strings.Contains(text, "GRAPH")})
+	}
+	return queries
 }
