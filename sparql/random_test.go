@@ -122,7 +122,7 @@ func (q queries) selection(depth int) string {
 	case 2:
 		return "SELECT ?a (COUNT(DISTINCT ?b) AS ?c) (MAX(?b) AS ?d) " + where + " GROUP BY ?a"
 	case 3:
-		return "SELECT (COUNT(?a) AS ?d) " + where
+		return "SELECT (COUNT(" + q.one("?a", "DISTINCT ?a", "DISTINCT ?c", "DISTINCT ?w") + ") AS ?d) " + where
 	}
 	return "SELECT * " + where
 }

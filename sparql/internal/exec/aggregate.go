@@ -20,10 +20,14 @@ type aggregate struct {
 	first, width int     // of its inputs, among the columns
 	distinct     *firsts // of each group and input
 	pairs        [][]cell
-	all          int64 // no group counts more
-	counts       []int64
-	totals       []total
-	memory       meter.Account
+	// With one group and one input, seen has a bit for each ID, and distinct gets only other terms.
+	single        bool
+	seen          []uint64
+	fresh, others []cell
+	all           int64 // no group counts more
+	counts        []int64
+	totals        []total
+	memory        meter.Account
 }
 
 // total is the state of a function other than COUNT in one group.
@@ -37,8 +41,12 @@ type total struct {
 	text    []byte
 }
 
-func (r *Run) newAggregate(p *plan.Aggregate, first, width int) *aggregate {
+func (r *Run) newAggregate(p *plan.Aggregate, first, width int, oneGroup bool) *aggregate {
+	const mostIDs = 1 << 25
 	a := &aggregate{Run: r, plan: p, first: first, width: width, memory: r.Account()}
+	if oneGroup && p.Function == "COUNT" && p.Expr != nil && int64(r.data.Terms()) < min(r.Limit()/16, mostIDs) {
+		_, a.single = p.Expr.Variable()
+	}
 	if p.Distinct && !a.chooses() {
 		a.distinct = r.newFirsts(1+width, func(pairs [][]cell, n int) bool {
 			a.accumulate(pairs[0][:n], ones, pairs[min(1, width)])
@@ -78,7 +86,7 @@ func (a *aggregate) grow(groups int) {
 }
 
 func (a *aggregate) reset() {
-	if a.all, a.counts, a.totals = 0, nil, nil; a.distinct != nil {
+	if a.all, a.counts, a.totals, a.seen = 0, nil, nil, nil; a.distinct != nil {
 		a.distinct.reset()
 	}
 	a.hold(-a.memory.Used())
@@ -91,13 +99,36 @@ func (a *aggregate) hold(bytes int) bool {
 }
 
 func (a *aggregate) add(groups []uint32, weights []cell, columns [][]cell) {
-	if inputs := columns[a.first:][:a.width]; a.distinct != nil {
+	switch inputs := columns[a.first:][:a.width]; {
+	case a.distinct != nil && a.single:
+		a.addUnseen(inputs[0][:len(groups)])
+	case a.distinct != nil:
 		a.pairs = append(append(a.pairs[:0], groups), inputs...)
 		a.distinct.add(a.pairs, len(groups))
-	} else if a.width > 0 {
+	case a.width > 0:
 		a.accumulate(groups, weights, inputs[0])
-	} else {
+	default:
 		a.accumulate(groups, weights, nil)
+	}
+}
+
+func (a *aggregate) addUnseen(values []cell) {
+	ids := cell(a.data.Terms())
+	if a.seen == nil {
+		a.seen = make([]uint64, ids/64+1)
+		a.hold(8 * len(a.seen))
+	}
+	a.fresh, a.others = a.fresh[:0], a.others[:0]
+	for _, c := range values {
+		if id := a.sought(c); id >= ids {
+			a.others = append(a.others, c)
+		} else if bit := uint64(1) << (id % 64); a.seen[id/64]&bit == 0 {
+			a.seen[id/64], a.fresh = a.seen[id/64]|bit, append(a.fresh, id)
+		}
+	}
+	if a.accumulate(zeros[:len(a.fresh)], ones, a.fresh); len(a.others) > 0 {
+		a.pairs = append(a.pairs[:0], zeros, a.others)
+		a.distinct.add(a.pairs, len(a.others))
 	}
 }
 

@@ -103,13 +103,14 @@ func (x *exit) addUp(in *batch) bool {
 		x.numbers = slices.Grow(x.numbers[:0], n)[:n]
 		x.groups.Add(x.keys, x.numbers)
 		x.changes = append(x.changes, make([]int64, x.groups.Len()*width-len(x.changes))...)
-		for i, group := range x.numbers {
-			s, changes := x.versions.of(in, start+i), x.changes[int(group)*width:]
-			changes[s.from] += int64(weights[start+i])
-			changes[s.to] -= int64(weights[start+i])
-			x.all += int64(weights[start+i])
+		from, to, changes, all := in.column(x.versions.from)[start:][:n], in.column(x.versions.to)[start:][:n], x.changes, x.all
+		for i, group := range x.numbers[:n] {
+			at, weight := int(group)*width, int64(weights[start+i])
+			changes[at+int(from[i])] += weight
+			changes[at+int(to[i])] -= weight
+			all += weight
 		}
-		start += n
+		start, x.all = start+n, all
 	}
 	return x.countable(x.all)
 }

@@ -58,7 +58,7 @@ func (r *Run) newGrouping(p *plan.Select, sc scope, next stage) (_ *grouping, fi
 		} else if a.Distinct {
 			inputs = slices.DeleteFunc(slices.Clone(p.Scope), func(v column) bool { return algebra.IsHidden(r.query.Names[v]) })
 		}
-		each := r.newAggregate(a, len(columns), len(inputs))
+		each := r.newAggregate(a, len(columns), len(inputs), len(p.GroupBy) == 0 && p.Streamed)
 		g.aggregates, columns, outputs = append(g.aggregates, each), append(columns, inputs...), append(outputs, a.Var)
 		repeats, perGroup = min(repeats, each.repeats()), perGroup+each.perGroup()
 	}
