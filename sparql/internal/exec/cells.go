@@ -43,6 +43,7 @@ type cells struct {
 	byTerm      map[rdf.Term]cell // the constants, and terms of the dataset that are named
 	lately      map[rdf.Term]cell // what find gave
 	names       []cell            // of the named graphs, once needed
+	counts      [128]rdf.Term     // the smallest integers, once needed
 	passing     []rdf.Term
 	passingSize int
 }
@@ -56,8 +57,13 @@ func (r *Run) term(c cell) rdf.Term {
 		return t
 	case c >= firstPassing:
 		return r.passing[c-firstPassing]
-	case c >= firstInteger:
+	case c >= firstInteger+cell(len(r.counts)):
 		return value.Integer(int64(c - firstInteger))
+	case c >= firstInteger:
+		if r.counts[c-firstInteger] == "" {
+			r.counts[c-firstInteger] = value.Integer(int64(c - firstInteger))
+		}
+		return r.counts[c-firstInteger]
 	case c >= firstConstant:
 		return r.constants[c-firstConstant]
 	}

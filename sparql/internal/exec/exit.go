@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/table"
 )
 
@@ -102,7 +103,8 @@ func (x *exit) addUp(in *batch) bool {
 		}
 		x.numbers = slices.Grow(x.numbers[:0], n)[:n]
 		x.groups.Add(x.keys, x.numbers)
-		x.changes = append(x.changes, make([]int64, x.groups.Len()*width-len(x.changes))...)
+		more := x.groups.Len()*width - len(x.changes)
+		x.changes = append(basics.Grow(x.changes, more), make([]int64, more)...)
 		from, to, changes, all := in.column(x.versions.from)[start:][:n], in.column(x.versions.to)[start:][:n], x.changes, x.all
 		for i, group := range x.numbers[:n] {
 			at, weight := int(group)*width, int64(weights[start+i])

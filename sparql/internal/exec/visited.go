@@ -3,6 +3,7 @@ package exec
 import (
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/table"
 )
@@ -30,7 +31,7 @@ func (v *visited) reset() {
 // visit passes use the parts of a stretch in which the key with a number has not come before.
 func (v *visited) visit(n uint32, during stretch, use func(part stretch) bool) bool {
 	if int(n) == len(v.first) {
-		v.first = append(v.first, during)
+		v.first = append(basics.Grow(v.first, 1), during)
 		return v.memory.Charge(meter.Entry) && use(during)
 	} else if first := v.first[n]; first.from <= during.from && during.to <= first.to {
 		return true
