@@ -44,6 +44,7 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 		projected := algebra.Vars{}.With(s.Project...)
 		out.Sifted = !slices.ContainsFunc(out.OrderBy, func(key Ordering) bool { return !key.Expr.Pure || !projected.HasAll(key.Expr.Reads) })
 		if out.Streamed {
+			p.countFromIndex(out)
 			out.Shortcut = countingStretches(out, scope.Certain)
 		}
 		if scan := onlyScan(out.Where); scan != nil && !s.Grouped && !s.Distinct && s.OrderBy == nil && s.Having == nil {
@@ -51,6 +52,24 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 		}
 	}
 	return out
+}
+
+// countFromIndex has the matches of one pattern counted in each version, and not read, if they are many.
+func (p *planner) countFromIndex(s *Select) {
+	const rowsPerCount = 1000
+	if !s.Counting || len(s.Where) != 1 {
+		return
+	}
+	g, _ := s.Where[0].(*Graph)
+	if g == nil || !g.AllVersions || slices.ContainsFunc(s.GroupBy, func(key Bind) bool {
+		v, ok := key.Expr.Variable()
+		return !ok || v != g.Name.Var
+	}) {
+		return
+	}
+	if scan := onlyScan(g.Steps); scan != nil && scan == g.Steps[0] && !slices.Contains(scan.Pattern[:], g.Name) {
+		g.AllVersions = scan.Estimate < rowsPerCount*int64(p.data.Named().Len())
+	}
 }
 
 // countingStretches turns COUNT(DISTINCT) over all versions into COUNT(*) of unique solutions,
