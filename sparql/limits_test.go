@@ -76,6 +76,8 @@ func TestWhatIsUnsupportedFailsByName(t *testing.T) {
 		opts.Warn = func(message string) { warnings = append(warnings, message) }
 		must.Equal(t, len(must.Get(answer(t, view, `SELECT * { ?s ?p ?o FILTER REGEX(STR(?o), "a(") }`, opts))(t)), 0)
 		must.Equal(t, len(warnings), 1)
+		must.Equal(t, len(must.Get(answer(t, view, `SELECT * { ?s ?p ?o FILTER(REPLACE(STR(?o), ".*", "x")) }`, opts))(t)), 0)
+		must.Equal(t, len(warnings), 2)
 	}
 }
 
@@ -105,6 +107,18 @@ func TestAnswersDoNotDependOnMemory(t *testing.T) {
 		small.TempLimit = 16 << 10
 		_, err := answer(t, view, text, small)
 		must.Fail(t, err, archive.ErrLimit, "temporary disk space")
+	}
+}
+
+func TestLargePatternsAreCountedFromTheIndex(t *testing.T) {
+	view := archiveOf(t, nil, numbered(0, 3000), nil, numbered(2000, 7000))
+	const text = "SELECT ?v (COUNT(*) AS ?n) { GRAPH ?v { ?a <ex:next> ?b } } GROUP BY ?v ORDER BY ?v"
+	plan := must.Get(must.Get(sparql.Parse(text, rdf.ReadOptions{}))(t).Plan(t.Context(), view, sparql.Options{}))(t)
+	if strings.Contains(plan.Explain(), "sets of versions") {
+		t.Errorf("the matches are read:\n%s", plan.Explain())
+	}
+	for range 3 {
+		must.Equal(t, values(must.Get(answer(t, view, text, sparql.Options{}))(t)), "version:0 3000, version:2 5000")
 	}
 }
 

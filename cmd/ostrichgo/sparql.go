@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"os"
 
@@ -75,8 +76,16 @@ Common prefixes such as rdf:, rdfs:, owl: and xsd: need no declaration.`,
 }
 
 func tempFlags(cmd *cobra.Command, dir *string, limit *int64) {
-	cmd.Flags().StringVar(dir, "temp-dir", "", "the `FOLDER` in which a query sorts and groups what outgrows --memory (default the system's)")
+	parsedFlag(cmd, dir, parseFolder, "temp-dir", "FOLDER", "the folder in which a query sorts and groups what outgrows --memory (default the system's)")
 	parsedFlag(cmd, limit, parseSize, "temp-limit", "SIZE", "the most disk that one query may use there (default 16 times --memory, at least 1GiB)")
+}
+
+func parseFolder(path string) (string, error) {
+	info, err := os.Stat(path)
+	if err == nil && !info.IsDir() {
+		err = errors.New("it is not a folder")
+	}
+	return path, err
 }
 
 func queryText(args []string, file string) (string, error) {

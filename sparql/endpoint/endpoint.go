@@ -20,6 +20,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/httplimit"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/temp"
 )
 
 // Options sets the limits of a Handler. Zero values mean the defaults.
@@ -209,6 +210,9 @@ func (x *exchange) fail(err error) {
 		status, message = http.StatusServiceUnavailable, fmt.Sprintf("the query ran past the time limit of %v", x.opts.Timeout)
 	case errors.Is(err, context.Canceled) || x.broken:
 		status, message = http.StatusServiceUnavailable, "the request was cancelled"
+	case errors.Is(err, temp.ErrFile):
+		x.log(err)
+		message = "the server could not use its temporary folder; its log says why"
 	default:
 		x.log(err)
 		message = "the archive could not be read; the server's log says why" // which names its files

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -144,6 +145,9 @@ func TestRunawayQueries(t *testing.T) {
 	if r := s.get(query("SELECT ?a "+endless), "Accept", "text/csv"); r.err == nil || r.status == 200 && !strings.Contains(r.body, "INCOMPLETE") {
 		t.Errorf("results that were cut short end in %q, %v", r.body[max(len(r.body)-50, 0):], r.err)
 	}
+
+	s = newSite(t, endpoint.Options{Memory: 1 << 20, TempDir: filepath.Join(t.TempDir(), "gone")})
+	s.expect(s.get(query("SELECT * "+endless+" ORDER BY ?a")), 500, "temporary folder")
 
 	s = newSite(t, endpoint.Options{Memory: 1 << 20, TempDir: t.TempDir(), TempLimit: 4 << 20})
 	doubling := `BIND("12345678" AS ?v0)`

@@ -5,12 +5,16 @@
 package temp
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 )
+
+// ErrFile is matched by any failure of the file.
+var ErrFile = errors.New("the query needs a temporary file")
 
 // Disk is the temporary file of one run. It is made when first needed.
 type Disk struct {
@@ -29,7 +33,7 @@ func (d *Disk) Close() { d.check(d.space.Close()) }
 
 func (d *Disk) check(err error) bool {
 	if err != nil {
-		err = fmt.Errorf("the query needs a temporary file: %w", err)
+		err = fmt.Errorf("%w: %w", ErrFile, err)
 	}
 	return d.Check(err)
 }

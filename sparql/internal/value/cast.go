@@ -1,6 +1,7 @@
 package value
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -16,6 +17,8 @@ func toString(_ *Env, args []rdf.Term) rdf.Term {
 	switch k := NewKey(args[0]); {
 	case k.class == aBoolean:
 		return rdf.Literal(strconv.FormatBool(k.truth))
+	case k.class == aDuration:
+		return Str(cmp.Or(k.duration.term(args[0].Datatype()), args[0]))
 	case k.class != aNumber:
 		return Str(args[0])
 	case k.number.precision < float:

@@ -37,12 +37,18 @@ func (env *Env) regex(pattern rdf.Term, flags []rdf.Term) *regex.Regex {
 	re, err := regex.Compile(env.Meter, &known.memory, key[0].Value(), key[1].Value())
 	if !errors.Is(err, regex.ErrInvalid) {
 		env.Check(err)
-	} else if !known.warned && env.Warn != nil {
-		known.warned = true
-		env.Warn(err.Error() + "; such a call is an error, which a FILTER takes for false")
+	} else {
+		env.warnOnce(err.Error())
 	}
 	known.compiled[key] = re
 	return re
+}
+
+func (env *Env) warnOnce(fault string) {
+	if !env.regexes.warned && env.Warn != nil {
+		env.regexes.warned = true
+		env.Warn(fault + "; such a call is an error, which a FILTER takes for false")
+	}
 }
 
 func matches(env *Env, args []rdf.Term) rdf.Term {
@@ -56,6 +62,8 @@ func replace(env *Env, args []rdf.Term) rdf.Term {
 	if re := env.regex(args[1], args[3:]); re != nil && IsText(args[0]) && isSimple(args[2]) {
 		if text, ok := re.Replace(args[0].Value(), args[2].Value()); ok {
 			return like(args[0], text)
+		} else if env.Err() == nil {
+			env.warnOnce(`REPLACE has a pattern that matches the empty text, or a stray $ or \ in its replacement`)
 		}
 	}
 	return ""
