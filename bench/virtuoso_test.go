@@ -124,7 +124,7 @@ type race struct{ warm, first []float64 }
 
 // BenchmarkVirtuoso asks `serve` and Virtuoso the same queries over HTTP, and compares the
 // answers. Each query gets a new server of ours, whose first answer is timed apart. Then both
-// answer in turns, and the best of three counts.
+// answer in turns, three times on a kept connection and three on new ones, and the best counts.
 func BenchmarkVirtuoso(b *testing.B) {
 	if _, err := exec.LookPath("virtuoso-t"); err != nil {
 		b.Skip("virtuoso-t is not on the PATH")
@@ -172,9 +172,13 @@ func (r *race) run(b *testing.B, path, theirs string, parameters url.Values) {
 		}
 		b.Fatalf("%d rows, and Virtuoso has %d; they part at %.200q and %.200q", len(got), len(want), got[i:min(i+1, len(got))], want[i:min(i+1, len(want))])
 	}
-	best := [2]time.Duration{time.Hour, time.Hour}
+	best := [2]time.Duration{first, theirFirst}
 	for b.Loop() {
-		for range 3 {
+		for turn := range 6 {
+			// On a connection that is kept, some answers of Virtuoso's wait 40 ms for an ACK.
+			if turn >= 3 {
+				http.DefaultClient.CloseIdleConnections()
+			}
 			for i, address := range [...]string{ours, theirs} {
 				_, took := fetch(b, address, parameters)
 				best[i] = min(best[i], took)
