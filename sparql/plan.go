@@ -51,7 +51,7 @@ type Plan struct {
 	*Query
 	data  *dataset.Data
 	steps *plan.Select
-	opts  Options
+	opts  *Options
 }
 
 // Plan orders the joins of the query by the counts of a view.
@@ -69,7 +69,7 @@ func (q *Query) Plan(ctx context.Context, view *archive.View, opts Options) (*Pl
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{q, data, steps, opts}, nil
+	return &Plan{q, data, steps, &opts}, nil
 }
 
 // Explain describes the plan for people: steps at one depth run one within the
