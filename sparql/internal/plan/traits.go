@@ -73,7 +73,8 @@ func (p *planner) compound(op algebra.Op) (t traits) {
 		return p.traits(op.Left).and(traits{graphs: right.graphs, volatile: right.volatile})
 	case *algebra.Graph:
 		if t = p.traits(op.Of); op.Name.IsVar() {
-			t.graphs = t.graphs.With(op.Name.Var)
+			// What the pattern itself binds comes too late to choose its graph.
+			t.graphs, t.names = t.graphs.With(op.Name.Var), t.names.Without(op.Name.Var)
 		} else if op.Name.Term == dataset.Log {
 			t.names = t.names.Minus(versionsInLog(op.Of))
 		}
