@@ -40,6 +40,7 @@ func TestAskingAboutHistory(t *testing.T) {
 		"?g (COUNT(*) AS ?c) { GRAPH ?g { ?s ?p ?o } VALUES ?g { version:rc <version:a%20b> version:2020-01-02 <added:0..rc> } } GROUP BY ?g ORDER BY ?g":    "added:0..rc 4, version:2020-01-02 3, version:a%20b 4, version:rc 4",
 		"(COUNT(*) AS ?c) { BIND(IRI(CONCAT('version:', 'rc')) AS ?g) GRAPH ?g { ?s ?p ?o } FILTER EXISTS { GRAPH ?g { ?o ?p ?z } } }":                       "3",
 		"?g { GRAPH ?g { VALUES ?g { version:rc } } VALUES ?g { version:rc version:1 } }":                                                                    "version:rc",
+		"?g { { GRAPH ?g {} } UNION { BIND(1 AS ?g) } VALUES ?g { version:rc } }":                                                                            "version:rc",
 		"(COUNT(*) AS ?c) { GRAPH ?g { ?v archive:number ?n } }":                                                                                             "0",
 		"?n FROM <archive:log> { ?v rdfs:comment 'third' ; archive:number ?n }":                                                                              "2",
 		"(COUNT(DISTINCT ?u) AS ?c) { ?s ?p ?o OPTIONAL { BIND(STRUUID() AS ?u) } }":                                                                         "1",

@@ -41,21 +41,22 @@ func (p *planner) join(op algebra.Join, in input) (steps Steps) {
 	return steps
 }
 
-// choose lets GRAPH ?g wait for a part that may bind ?g to a tag or a diff.
+// choose lets GRAPH ?g wait for another part that may bind ?g to a tag or a diff. If all
+// wait, they go as they are written.
 func (p *planner) choose(parts []part, in input) (best int) {
 	if len(parts) == 1 {
 		return 0
 	}
-	var graphs, names algebra.Vars
+	var graphs, names, twice algebra.Vars
 	for _, candidate := range parts {
 		graphs = graphs.Union(candidate.graphs)
 	}
 	for i := 0; i < len(parts) && !graphs.Empty(); i++ {
-		names = names.Union(parts[i].names)
+		names, twice = names.Union(parts[i].names), twice.Union(names.Intersect(parts[i].names))
 	}
 	least := math.Inf(1)
 	for i, candidate := range parts {
-		if len(candidate.graphs) > 0 && !candidate.unnamed().Intersect(names).Minus(in.certain).Empty() {
+		if len(candidate.graphs) > 0 && !candidate.graphs.Intersect(names.Minus(candidate.names).Union(twice)).Minus(in.certain).Empty() {
 			continue
 		} else if !p.optimise || !p.Tick() {
 			return i
