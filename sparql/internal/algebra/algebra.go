@@ -150,6 +150,9 @@ type Expr struct {
 	Pattern  Op
 }
 
+// IsVariable reports whether a variable is all of e.
+func (e *Expr) IsVariable() bool { return e.Function == "" && e.IsVar() }
+
 // Exists is the Function of an Expr with a Pattern.
 const Exists = "EXISTS"
 

@@ -41,7 +41,7 @@ type cells struct {
 
 	constants   []rdf.Term
 	byTerm      map[rdf.Term]cell // the constants, and terms of the dataset that are named
-	lately      map[rdf.Term]cell // what find gave
+	lately      map[rdf.Term]cell // what idOf gave
 	names       []cell            // of the named graphs, once needed
 	counts      [128]rdf.Term     // the smallest integers, once needed
 	passing     []rdf.Term

@@ -143,7 +143,7 @@ func (p *parser) builtIn() *algebra.Expr {
 	e := p.call(name, p.arguments()...)
 	if least, most, _ := value.Arity(name); len(e.Args) < least || len(e.Args) > most {
 		p.FailAt(start, "expected another number of arguments for "+name)
-	} else if name == "BOUND" && (e.Args[0].Function != "" || !e.Args[0].IsVar()) {
+	} else if name == "BOUND" && !e.Args[0].IsVariable() {
 		p.FailAt(start, "expected a variable as the argument of BOUND")
 	}
 	return e

@@ -90,7 +90,7 @@ func (p *parser) project(s *algebra.Solutions, items []projected) {
 }
 
 func outsideExists(e *algebra.Expr) (vars algebra.Vars) {
-	if e.Function == "" && e.IsVar() {
+	if e.IsVariable() {
 		return vars.With(e.Var)
 	}
 	for _, arg := range e.Args {
@@ -158,7 +158,7 @@ func (p *parser) groupKey() (key algebra.Binding) {
 	} else {
 		p.Need(")")
 	}
-	if key.Var = key.Expr.Var; key.Expr.Function != "" || !key.Expr.IsVar() {
+	if key.Var = key.Expr.Var; !key.Expr.IsVariable() {
 		key.Var = p.hidden()
 	}
 	return key

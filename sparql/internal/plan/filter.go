@@ -109,7 +109,7 @@ func choices(e *algebra.Expr) (v algebra.Var, iris [][]rdf.Term) {
 	}
 	seen := map[rdf.Term]bool{}
 	for _, other := range others {
-		if subject.Function != "" || !subject.IsVar() || other.Function != "" || other.Term.Kind() != rdf.KindIRI {
+		if !subject.IsVariable() || other.Function != "" || other.Term.Kind() != rdf.KindIRI {
 			return 0, nil
 		}
 		if !seen[other.Term] {
@@ -150,7 +150,7 @@ func (p *planner) definitions(op algebra.Op) map[algebra.Var]*algebra.Expr {
 }
 
 func writtenOut(e *algebra.Expr, defined map[algebra.Var]*algebra.Expr) *algebra.Expr {
-	if definition := defined[e.Var]; e.Function == "" && e.IsVar() && definition != nil {
+	if definition := defined[e.Var]; e.IsVariable() && definition != nil {
 		return definition
 	}
 	return e

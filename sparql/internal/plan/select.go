@@ -19,7 +19,7 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 	out.Counting = p.optimise && s.Aggregates != nil
 	for _, a := range s.Aggregates {
 		counts := a.Function == "COUNT" && !a.Distinct
-		if counts && p.optimise && a.Expr != nil && a.Expr.Function == "" && a.Expr.IsVar() && scope.Certain.Has(a.Expr.Var) {
+		if counts && p.optimise && a.Expr != nil && a.Expr.IsVariable() && scope.Certain.Has(a.Expr.Var) {
 			a.Expr = nil
 		}
 		out.Aggregates = append(out.Aggregates, Aggregate{Bind{a.Var, p.expr(a.Expr, in)}, a.Function, a.Distinct, a.Separator})
@@ -43,9 +43,10 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 	if p.optimise {
 		projected := algebra.Vars{}.With(s.Project...)
 		out.Sifted = !slices.ContainsFunc(out.OrderBy, func(key Ordering) bool { return !key.Expr.Pure || !projected.HasAll(key.Expr.Reads) })
-		if out.Streamed {
-			p.countFromIndex(out)
-			out.Shortcut = countingStretches(out, scope.Certain)
+		if g := onlyAllVersions(out.Where); g != nil && out.Streamed && out.Counting {
+			p.countFromIndex(out, g)
+		} else if g != nil && out.Streamed {
+			out.Shortcut = countingStretches(out, g, scope.Certain)
 		}
 		if scan := onlyScan(out.Where); scan != nil && !s.Grouped && !s.Distinct && s.OrderBy == nil && s.Having == nil {
 			scan.Offset, out.Offset = out.Offset, 0
@@ -54,14 +55,20 @@ func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
 	return out
 }
 
-// countFromIndex has the matches of one pattern counted in each version, and not read, if they are many.
-func (p *planner) countFromIndex(s *Select) {
-	const rowsPerCount = 1000
-	if !s.Counting || len(s.Where) != 1 {
-		return
+// onlyAllVersions returns the Graph that steps consist of, if it runs in all versions at once.
+func onlyAllVersions(steps Steps) *Graph {
+	if len(steps) == 1 {
+		if g, ok := steps[0].(*Graph); ok && g.AllVersions {
+			return g
+		}
 	}
-	g, _ := s.Where[0].(*Graph)
-	if g == nil || !g.AllVersions || slices.ContainsFunc(s.GroupBy, func(key Bind) bool {
+	return nil
+}
+
+// countFromIndex has the matches of one pattern counted in each version, and not read, if they are many.
+func (p *planner) countFromIndex(s *Select, g *Graph) {
+	const rowsPerCount = 1000
+	if slices.ContainsFunc(s.GroupBy, func(key Bind) bool {
 		v, ok := key.Expr.Variable()
 		return !ok || v != g.Name.Var
 	}) {
@@ -74,13 +81,12 @@ func (p *planner) countFromIndex(s *Select) {
 
 // countingStretches turns COUNT(DISTINCT) over all versions into COUNT(*) of unique solutions,
 // which needs no solution for each version. It returns nil for any other query.
-func countingStretches(s *Select, certain algebra.Vars) *Select {
-	if len(s.Where) != 1 || len(s.Aggregates) != 1 || s.Volatile {
+func countingStretches(s *Select, g *Graph, certain algebra.Vars) *Select {
+	if len(s.Aggregates) != 1 || s.Volatile {
 		return nil
 	}
-	g, _ := s.Where[0].(*Graph)
 	a := s.Aggregates[0]
-	if g == nil || !g.AllVersions || a.Function != "COUNT" || !a.Distinct || a.Expr == nil {
+	if a.Function != "COUNT" || !a.Distinct || a.Expr == nil {
 		return nil
 	}
 	var compared algebra.Vars
