@@ -27,6 +27,10 @@ type ReadOptions struct {
 	// KeepLineEnds keeps the CRLF or CR in the long strings of a Turtle or TriG
 	// file whose lines end so. By default they are read as LF, and Warn is told.
 	KeepLineEnds bool
+	// Graphs adds to the stream the named graphs that the input speaks of apart from
+	// their triples, as quads for which IsGraph holds: an empty block of TriG, and the
+	// headers keepGraph and dropGraph of RDF Patch.
+	Graphs bool
 	// Memory bounds what a reader must hold at once. An anonymous node with all
 	// that is nested in it may take half, and at least 16 MiB; the default is
 	// 1 GiB. The window of compressed input may take all, and at least 8 MiB; the

@@ -68,6 +68,19 @@ func LangLiteral(text, language string) Term {
 	return Term(`"` + text + `"@` + strings.ToLower(unquotable(language)))
 }
 
+// DirLangLiteral is LangLiteral with a base direction: "ltr", "rtl", or "" for none.
+func DirLangLiteral(text, language, direction string) Term {
+	if direction == "" {
+		return LangLiteral(text, language)
+	}
+	return LangLiteral(text, language+"--"+direction)
+}
+
+// TripleTerm returns the RDF 1.2 term that stands for a triple.
+func TripleTerm(t Triple) Term {
+	return Term(ntterm.TripleTerm(string(t.Subject), string(t.Predicate), string(t.Object)))
+}
+
 // TypedLiteral returns a literal with a datatype.
 func TypedLiteral(text string, datatype Term) Term {
 	if datatype == ntterm.XSDString {
@@ -139,6 +152,22 @@ func (t Term) Language() string {
 		return suffix[1:]
 	}
 	return ""
+}
+
+// Direction returns the base direction of a literal: "ltr", "rtl" or "".
+func (t Term) Direction() string {
+	_, direction, _ := strings.Cut(t.Language(), "--")
+	return direction
+}
+
+// Triple returns the triple that a triple term stands for, and whether t is one.
+func (t Term) Triple() (Triple, bool) {
+	if t.Kind() != KindTriple {
+		return Triple{}, false
+	}
+	scanner := ntterm.Scanner{Line: string(t), At: len("<<(")}
+	s, p, o := scanner.Triple()
+	return Triple{Term(s), Term(p), Term(o)}, scanner.Want == ""
 }
 
 // Datatype returns the datatype of a literal, which is xsd:string or

@@ -34,32 +34,17 @@ func (t Triple) Validate() error {
 }
 
 // Triples returns a stream of the given triples.
-func Triples(triples ...Triple) iter.Seq2[Triple, error] {
-	return func(yield func(Triple, error) bool) {
-		for _, t := range triples {
-			if !yield(t, nil) {
+func Triples(triples ...Triple) iter.Seq2[Triple, error] { return stream(triples) }
+
+func stream[T Triple | Quad | QuadChange](items []T) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		for _, item := range items {
+			if !yield(item, nil) {
 				return
 			}
 		}
 	}
 }
-
-// Quad is a triple in a graph. The empty Graph is the default graph.
-type Quad struct {
-	Triple
-	Graph Term
-}
-
-// Append appends q as canonical N-Quads, with its full stop but no line end.
-func (q Quad) Append(dst []byte) []byte {
-	if dst = q.Triple.Append(dst); q.Graph == "" {
-		return dst
-	}
-	return append(q.Graph.Append(dst[:len(dst)-len(".")]), " ."...)
-}
-
-// String returns q as canonical N-Quads, without a line end.
-func (q Quad) String() string { return string(q.Append(nil)) }
 
 // Change is the addition or the deletion of a triple.
 type Change struct {
