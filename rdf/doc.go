@@ -1,5 +1,7 @@
 // Package rdf has the values that the rest of the module speaks in: a [Term], a
-// [Triple], a [Change] and a [Pattern]. Its subpackages read and write them.
+// [Triple], a [Change] and a [Pattern]. Its subpackages read and write them. Data
+// sets have a graph beside each: a [Quad], a [QuadChange] and a [QuadPattern].
+// RDF 1.2 adds the terms that [TripleTerm] and [DirLangLiteral] make.
 //
 // Two terms are the same exactly when they are ==, and then they print the same
 // canonical N-Triples. The constructors and readers resolve escapes, drop

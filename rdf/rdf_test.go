@@ -29,6 +29,7 @@ func TestParts(t *testing.T) {
 		`"ends in \"@en"`:        {`ends in "@en`, "", xsd + "string"},
 		`"\""^^<ex:t>`:           {`"`, "", "ex:t"},
 		`"\u0000"@es`:            {"\x00", "es", "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"},
+		`"--"@ar-eg--rtl`:        {"--", "ar-eg--rtl", "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString"},
 		`<<( _:a <ex:p> "o" )>>`: {`<<( _:a <ex:p> "o" )>>`},
 		`"01"^^<` + xsd + `int>`: {"01", "", xsd + "int"},
 	} {
@@ -38,6 +39,35 @@ func TestParts(t *testing.T) {
 		must.Equal(t, [3]string{term.Value(), term.Language(), string(term.Datatype())}, want)
 	}
 	must.Equal(t, rdf.TypedLiteral("a", xsd+"string"), rdf.Literal("a"))
+}
+
+func TestDirection(t *testing.T) {
+	for term, want := range map[rdf.Term]string{
+		rdf.DirLangLiteral("a", "AR", "rtl"): "rtl", rdf.DirLangLiteral("a", "en-GB", "ltr"): "ltr", rdf.DirLangLiteral("--ltr", "en", ""): "",
+		`"a"^^<ex:t--ltr>`: "", "ex:a--ltr": "",
+	} {
+		must.OK(t, term.Validate())
+		must.Equal(t, term.Direction(), want)
+	}
+	must.Fail(t, rdf.DirLangLiteral("a", "", "ltr").Validate(), rdf.ErrInvalid)
+	must.Fail(t, rdf.DirLangLiteral("a", "en", "up").Validate(), rdf.ErrInvalid)
+}
+
+func TestATripleTermGivesBackItsTriple(t *testing.T) {
+	want := rdf.Triple{Subject: "_:s", Predicate: "ex:p", Object: rdf.DirLangLiteral("\" )>>\n", "en", "ltr")}
+	for range 3 {
+		term := rdf.TripleTerm(want)
+		must.OK(t, term.Validate())
+		if got, ok := term.Triple(); !ok || got != want {
+			t.Fatalf("%s gave %v, %v", term, got, ok)
+		}
+		want.Object = term
+	}
+	for _, term := range []rdf.Term{"", "ex:a", `"<<("`, "<<(", "<<( _:s <ex:p> _:o", `<<( "s" <ex:p> _:o )>>`} {
+		if got, ok := term.Triple(); ok || got != (rdf.Triple{}) {
+			t.Errorf("%s gave %v, %v", term, got, ok)
+		}
+	}
 }
 
 func TestInvalidTerms(t *testing.T) {

@@ -40,7 +40,10 @@ const (
 	KindTriple
 )
 
-const langString = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
+const (
+	langString    = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
+	dirLangString = "http://www.w3.org/1999/02/22-rdf-syntax-ns#dirLangString"
+)
 
 // IRI returns the term for an absolute IRI.
 func IRI(iri string) Term {
@@ -146,7 +149,8 @@ func (t Term) Value() string {
 	}
 }
 
-// Language returns the language tag of a literal, or "".
+// Language returns the language tag of a literal, or "". A base direction is a
+// part of it, as in "en--ltr", so that [LangLiteral] makes the same term again.
 func (t Term) Language() string {
 	if _, suffix := t.split(); strings.HasPrefix(suffix, "@") {
 		return suffix[1:]
@@ -167,17 +171,22 @@ func (t Term) Triple() (Triple, bool) {
 	}
 	scanner := ntterm.Scanner{Line: string(t), At: len("<<(")}
 	s, p, o := scanner.Triple()
-	return Triple{Term(s), Term(p), Term(o)}, scanner.Want == ""
+	if !scanner.Take(")>>") {
+		return Triple{}, false
+	}
+	return Triple{Term(s), Term(p), Term(o)}, true
 }
 
-// Datatype returns the datatype of a literal, which is xsd:string or
-// rdf:langString if it states none. For any other term it returns "".
+// Datatype returns the datatype of a literal, which is xsd:string, rdf:langString
+// or rdf:dirLangString if it states none. For any other term it returns "".
 func (t Term) Datatype() Term {
 	switch _, suffix := t.split(); {
 	case t.Kind() != KindLiteral:
 		return ""
 	case suffix == "":
 		return ntterm.XSDString
+	case suffix[0] == '@' && strings.Contains(suffix, "--"):
+		return dirLangString
 	case suffix[0] == '@':
 		return langString
 	default:

@@ -4,6 +4,7 @@
 // consumes it with the Take and Need methods. The lexer also keeps the base and
 // the prefixes, so [Lexer.TakeIRI] and [Lexer.TakeLiteral] return finished terms.
 // SPARQL differs in having variables, and a "<" that may be an operator.
+// Both have the symbols of RDF 1.2: << >> <<( )>> {| |} and ~.
 //
 // There are two kinds of failure. A broken structure stops the lexer: Err keeps
 // the first error, and every later token is [End], so a parser's loops need only

@@ -87,7 +87,8 @@ func (p Place) mayFollow(rest string) bool {
 	case Subject:
 		return startsWithAny(rest, "<{") || startsName(rest)
 	case Object:
-		return startsWithAny(rest, ";]})") || rest[0] == ',' && !stray(rest[1:]) || rest[0] == '.' && !stray(rest[1:]) && !punctuated(rest[1:])
+		return startsWithAny(rest, ";]})") || rest[0] == ',' && !stray(rest[1:]) || rest[0] == '.' && !stray(rest[1:]) && !punctuated(rest[1:]) ||
+			startsReification(rest)
 	default:
 		_, n := number(rest)
 		return n > 0 || startsWithAny(rest, `<"'[)`) || startsName(rest) || rest[0] == '(' && !stray(rest[1:])
@@ -97,7 +98,7 @@ func (p Place) mayFollow(rest string) bool {
 // restOfWord returns how much of rest belongs to the bad term before it.
 func (p Place) restOfWord(rest string) int {
 	n := 0
-	for open := 0; n < len(rest) && !startsWithAny(rest[n:], " \t;<\""); n++ {
+	for open := 0; n < len(rest) && !startsWithAny(rest[n:], " \t;<\"") && (p != Object || !startsReification(rest[n:])); n++ {
 		if c := rest[n]; c == '(' || c == '[' {
 			open++
 		} else if c == ')' || c == ']' || c == '}' {
@@ -117,12 +118,25 @@ func (p Place) restOfWord(rest string) int {
 func startsWithAny(s, chars string) bool { return s != "" && strings.IndexByte(chars, s[0]) >= 0 }
 
 // punctuated reports whether what comes next can only follow an object.
-func punctuated(s string) bool { return startsWithAny(strings.TrimLeft(s, " \t"), ".,;]") }
+func punctuated(s string) bool {
+	s = strings.TrimLeft(s, " \t")
+	return startsWithAny(s, ".,;]") || startsReification(s)
+}
+
+// startsReification reports whether s starts with what RDF 1.2 lets follow an
+// object: a reifier, either bracket of an annotation, or the end of a triple.
+// The tilde in a name such as ex:a~b is no reifier.
+func startsReification(s string) bool {
+	if after, ok := strings.CutPrefix(s, "~"); ok {
+		return after == "" || startsWithAny(after, " \t#<[.,;]}~>{|") || startsName(after)
+	}
+	return strings.HasPrefix(s, "{|") || strings.HasPrefix(s, "|}") || strings.HasPrefix(s, ">>")
+}
 
 // startsName reports whether s starts with a prefixed name or a blank node.
 func startsName(s string) bool { return strings.HasPrefix(s[ntterm.LabelPrefix(s):], ":") }
 
-var keywords = []string{"true", "false", "prefix", "base", "graph"}
+var keywords = []string{"true", "false", "prefix", "base", "version", "graph"}
 
 // stray reports whether s starts with what no subject, object or directive does.
 func stray(s string) bool {

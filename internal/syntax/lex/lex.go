@@ -24,7 +24,7 @@ const (
 	Blank                // with its _:
 	Variable             // without its ? or $
 	String               // unescaped
-	Language             // without its @; also @prefix and @base
+	Language             // without its @; also @prefix, @base and @version
 	Number               // the literal as an rdf.Term
 	Word
 	Symbol
@@ -194,7 +194,10 @@ func (l *Lexer) emit(kind Kind, text string, length int) {
 	l.Kind, l.Text, l.s.At = kind, text, l.s.At+length
 }
 
-var longSymbols = []string{"<<(", ")>>", "^^", "&&", "||", "!=", "<=", ">="}
+// longSymbols has the symbols of several characters by their first, longest first.
+var longSymbols = [256][]string{
+	'<': {"<<(", "<<", "<="}, '>': {">>", ">="}, ')': {")>>"}, '{': {"{|"}, '|': {"|}", "||"}, '^': {"^^"}, '&': {"&&"}, '!': {"!="},
+}
 
 func (l *Lexer) scan(rest string) {
 	first, size := utf8.DecodeRuneInString(rest)
@@ -233,8 +236,8 @@ func (l *Lexer) scan(rest string) {
 		l.emit(Number, string(literal), n)
 		return
 	}
-	for _, symbol := range longSymbols {
-		if rest[0] == symbol[0] && strings.HasPrefix(rest, symbol) && (!l.sparql || len(symbol) == 2) {
+	for _, symbol := range longSymbols[rest[0]] {
+		if strings.HasPrefix(rest, symbol) && !l.lessThanIRI(rest) {
 			size = len(symbol)
 			break
 		}
@@ -242,11 +245,22 @@ func (l *Lexer) scan(rest string) {
 	l.emit(Symbol, rest[:size], size)
 }
 
-// startsIRI tells an IRI from SPARQL's "less than" and from a triple term.
+// startsIRI tells an IRI from SPARQL's "less than" and from the brackets of a triple.
 func (l *Lexer) startsIRI(rest string) bool {
 	if !l.sparql {
-		return !strings.HasPrefix(rest, "<<(")
+		return !strings.HasPrefix(rest, "<<")
 	}
 	end := 1 + ntterm.IRIPrefix(rest[1:])
 	return end < len(rest) && (rest[end] == '>' || rest[end] == '\\')
+}
+
+// lessThanIRI tells the comparison in ?a<<b>, which SPARQL 1.1 allows, from the
+// brackets of a triple. Those end in ">>" even if they have no spaces within.
+func (l *Lexer) lessThanIRI(rest string) bool {
+	if !l.sparql || !strings.HasPrefix(rest, "<<") {
+		return false
+	}
+	s := ntterm.Scanner{Line: rest, At: len("<")}
+	s.Reference()
+	return s.Want == "" && !strings.HasPrefix(rest[s.At:], ">")
 }

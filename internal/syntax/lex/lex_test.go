@@ -26,6 +26,9 @@ func TestWhereTokensEnd(t *testing.T) {
 		{"'''a\n#b''' a", false, "Sa\n#b|Wa"},
 		{"<<( )>> ^^ ?a", false, "<<(|)>>|^^|?|Wa"},
 		{"?a-$b <= ?c<?d || <e> ?", true, "Va|-|Vb|<=|Vc|<|Vd||||Ie|?"},
+		{"<<<a>a 1~_:r>>>>{|a''@ar--rtl|}", false, "<<|Ia|Wa|#1 integer|~|B_:r|>>|>>|{||Wa|S|Lar--rtl||}"},
+		{"<<?s?p?o>> <<(?s?p?o)>>=<<<a> ~{|:p|:q|}", true, "<<|Vs|Vp|Vo|>>|<<(|Vs|Vp|Vo|)>>|=|<<|Ia|~|{||Np|||Nq||}"},
+		{`<<:a\-b ?a<<b>||?a<<(c)>)>?d`, true, "<<|Na-b|Va|<|Ib||||Va|<|I(c)|)|>|Vd"},
 	} {
 		var got []string
 		l := lex.New(strings.NewReader(c.text), rdf.ReadOptions{}, c.sparql)
@@ -76,5 +79,16 @@ func TestAFaultBelongsToOneTerm(t *testing.T) {
 		}
 		must.OK(t, l.Err)
 		must.Equal(t, faulty, []bool{false, true, false})
+	}
+}
+
+func TestAVersionIsAShortString(t *testing.T) {
+	for text, valid := range map[string]bool{`VERSION "1.2"`: true, `version '9'`: true, `VERSION 1.2`: false, `VERSION """1.2"""`: false, `VERSION`: false} {
+		for _, sparql := range []bool{false, true} {
+			l := lex.New(strings.NewReader(text), rdf.ReadOptions{}, sparql)
+			if !l.TakeDirective() || l.Kind != lex.End || (l.Err == nil) != valid {
+				t.Errorf("%s: %v", text, l.Err)
+			}
+		}
 	}
 }

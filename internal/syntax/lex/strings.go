@@ -84,7 +84,9 @@ func opensLongString(rest string) bool {
 			}
 		case c == '#':
 			return false
-		case c == '<' && !strings.HasPrefix(rest[i:], "<<"):
+		case strings.HasPrefix(rest[i:], "<<"):
+			i++
+		case c == '<':
 			i += max(strings.IndexByte(rest[i:], '>'), 0)
 		case c == '"' || c == '\'':
 			closer = quoteOf(rest[i:])

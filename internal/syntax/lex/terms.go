@@ -85,17 +85,21 @@ func (l *Lexer) TakeLiteral() rdf.Term {
 	return rdf.LangLiteral(text, language)
 }
 
-// TakeDirective consumes PREFIX or BASE and what they declare, if one comes next.
+// TakeDirective consumes PREFIX, BASE or VERSION and what they declare, if one comes next.
 func (l *Lexer) TakeDirective() bool {
-	if l.IsWord("prefix") || l.IsWord("base") {
+	if l.IsWord("prefix") || l.IsWord("base") || l.IsWord("version") {
 		l.Declare()
 		return true
 	}
 	return false
 }
 
-// Declare consumes the keyword of a prefix or a base, and what it declares.
+// Declare consumes the keyword of a directive, and what it declares.
 func (l *Lexer) Declare() {
+	if strings.EqualFold(l.Text, "version") {
+		l.version()
+		return
+	}
 	isPrefix, name := strings.EqualFold(l.Text, "prefix"), ""
 	if l.Next(); isPrefix {
 		if name = l.Text; l.Kind != Name || l.Local != "" {
@@ -118,4 +122,14 @@ func (l *Lexer) Declare() {
 	} else {
 		delete(l.badPrefixes, name)
 	}
+}
+
+// version passes over a version directive. It is only a hint: whatever it
+// names, all of RDF 1.2 is read.
+func (l *Lexer) version() {
+	if l.Next(); l.Kind != String || len(quoteOf(l.line[l.at:])) > 1 {
+		l.Expected(`a version in quotes, such as "1.2"`)
+	}
+	l.Next()
+	l.TakeFault() // no triple uses it
 }

@@ -17,6 +17,9 @@ const (
 	Nil        rdf.Term = RDF + "nil"
 	LangString rdf.Term = RDF + "langString"
 
+	Reifies       rdf.Term = RDF + "reifies"
+	DirLangString rdf.Term = RDF + "dirLangString"
+
 	String   rdf.Term = XSD + "string"
 	Boolean  rdf.Term = XSD + "boolean"
 	Integer  rdf.Term = XSD + "integer"
