@@ -7,5 +7,5 @@
 // must be written in full.
 //
 // [Write] writes changes without transactions. For Apache Jena, use [WriteWith]
-// and put blank nodes in brackets.
+// and put blank nodes in brackets. [WriteQuads] writes changes to a data set.
 package patch

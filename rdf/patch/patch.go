@@ -28,17 +28,20 @@ type Row struct {
 	Quad rdf.Quad
 }
 
-// Read streams the rows of r, which may be compressed, but for headers, prefixes
-// and segment marks. A row ends at its dot, wherever the lines end. Malformed
-// input ends the stream with a *rdf.SyntaxError, and so does a transaction that
-// is nested or does not end.
+// Read streams the rows of r, which may be compressed, but for headers, prefixes,
+// versions and segment marks. A row ends at its dot, wherever the lines end.
+// Malformed input ends the stream with a *rdf.SyntaxError, and so does a
+// transaction that is nested or does not end.
+//
+// With opts.Graphs, the header "H keepGraph <g>" is an Add and "H dropGraph <g>" a
+// Delete, of a quad for which IsGraph holds.
 //
 // A blank node may be written <_:label>, as Apache Jena does. If N-Triples does
 // not allow that label, it becomes B and the label, with XX for X, and X and two
 // hex digits for each byte that is no letter or digit.
 func Read(r io.Reader, opts rdf.ReadOptions) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		p, open := parser{lines: textin.NewLines(r, opts)}, false
+		p, open := parser{lines: textin.NewLines(r, opts), graphs: opts.Graphs}, false
 		for {
 			row, err := p.next()
 			switch ended := errors.Is(err, io.EOF); {
@@ -83,6 +86,20 @@ func WriteWith(w io.Writer, changes iter.Seq2[rdf.Change, error], opts WriteOpti
 	return Write(w, func(yield func(rdf.Change, error) bool) {
 		changes(func(c rdf.Change, err error) bool {
 			c.Subject, c.Object = bracketed(c.Subject), bracketed(c.Object)
+			return yield(c, err)
+		})
+	})
+}
+
+// WriteQuads is WriteWith for changes to a data set. A change to a graph itself
+// is written as a header, which Read gives back with [rdf.ReadOptions.Graphs].
+func WriteQuads(w io.Writer, changes iter.Seq2[rdf.QuadChange, error], opts WriteOptions) error {
+	if !opts.BracketBlankNodes {
+		return textout.Lines(w, changes)
+	}
+	return textout.Lines(w, func(yield func(rdf.QuadChange, error) bool) {
+		changes(func(c rdf.QuadChange, err error) bool {
+			c.Subject, c.Object, c.Graph = bracketed(c.Subject), bracketed(c.Object), bracketed(c.Graph)
 			return yield(c, err)
 		})
 	})

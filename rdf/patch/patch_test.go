@@ -32,6 +32,7 @@ func TestARowEndsAtItsDot(t *testing.T) {
 	for _, before := range []string{
 		`H id <uuid:1> . `, `H id uuid:1 . `, `H note "a . b" . `, `H note 'a . b' . `, `H n 1.5 .`, `H at "1"^^<ex:t>. `, "H id <uuid:1>\n", "H id <uuid:1>\n.\n",
 		`PA "e" "http://e/" . `, `PA e: <http://e/> . `, `PA "e" <http://e/> <ex:g> . `, `PD "e" . `, `PD e: . `, "PA \"e\"\n  <http://e/> .\n", `Z . `, "Z\n",
+		`H keepGraph <ex:g> . `, `H dropGraph 1 . `, `VERSION "1.2" . `, "VERSION \"1.2\"\n",
 	} {
 		t.Run(before, func(t *testing.T) {
 			must.Equal(t, must.Get(read(before+add, rdf.ReadOptions{}))(t), `A ex:s ex:p "x"`)
@@ -100,4 +101,32 @@ A <ex:s> <ex:p> "_:not a node" .
 	must.OK(t, patch.WriteWith(&b, changes, patch.WriteOptions{}))
 	first, _, _ := strings.Cut(b.String(), "\n")
 	must.Equal(t, first, "A _:b1 <ex:p> _:BX2D7fX3AXX0 .")
+}
+
+func TestHeadersThatSpeakOfGraphs(t *testing.T) {
+	opts := rdf.ReadOptions{Graphs: true}
+	text := "H id <u:1> . H keepGraphs <ex:a> . TX . H keepGraph <ex:g> . H dropGraph _:g.\nH\ndropGraph\n<_:-1>\n" + add + " TC ."
+	must.Equal(t, must.Get(read(text, opts))(t), `TX|A ex:g|D _:g|D _:BX2D1|A ex:s ex:p "x"|TC`)
+	for _, bad := range []string{`H dropGraph .`, `H dropGraph "g" .`, `H keepGraph <g> .`, `H keepGraph <ex:g> <ex:h> .`, "H dropGraph\n" + add} {
+		_, err := read(bad, opts)
+		must.Fail(t, err, nil, "1:", "expected")
+	}
+}
+
+func TestChangesToADataSetComeBack(t *testing.T) {
+	const text = `H dropGraph <_:-7f> .
+H keepGraph <ex:g> .
+A <_:b> <ex:p> <<( <_:b> <ex:p> "x"@ar--rtl )>> <_:g> .
+D <ex:s> <ex:p> "x" .
+`
+	var changes []rdf.QuadChange
+	for _, row := range must.All(t, patch.Read(strings.NewReader(text), rdf.ReadOptions{Graphs: true})) {
+		changes = append(changes, rdf.QuadChange{Quad: row.Quad, Deleted: row.Op == patch.Delete})
+	}
+	plain := strings.NewReplacer("<_:-7f>", "_:BX2D7f", "<_:b>", "_:b", "<_:g>", "_:g").Replace(text)
+	for brackets, want := range map[bool]string{true: text, false: plain} {
+		var b strings.Builder
+		must.OK(t, patch.WriteQuads(&b, rdf.QuadChanges(changes...), patch.WriteOptions{BracketBlankNodes: brackets}))
+		must.Equal(t, b.String(), want)
+	}
 }

@@ -21,8 +21,11 @@ type kind struct {
 
 var kinds = map[string]kind{
 	"A": {op: Add}, "D": {op: Delete}, "TX": {op: Begin}, "TB": {op: Begin}, "TC": {op: Commit}, "TA": {op: Abort},
-	"H": {least: 2, most: 2}, "PA": {least: 2, most: 3}, "PD": {least: 1, most: 2}, "Z": {},
+	"H": {least: 2, most: 2}, "PA": {least: 2, most: 3}, "PD": {least: 1, most: 2}, "Z": {}, "VERSION": {least: 1, most: 1},
 }
+
+// graphHeaders has what the headers that speak of a graph do to it.
+var graphHeaders = map[string]Op{"keepGraph": Add, "dropGraph": Delete}
 
 // parser reads rows. Only A and D need a dot at the end of a line.
 type parser struct {
@@ -31,6 +34,7 @@ type parser struct {
 	start   int // of the row, or of its part on this line
 	depth   int // of triple terms
 	dotless bool
+	graphs  bool // graphHeaders are rows
 
 	// A row that is not whole at the end of its line looks at the next. If that
 	// starts another row, or cannot be read, it waits here.
@@ -164,7 +168,10 @@ func (p *parser) row() (row Row) {
 		}
 		p.more()
 	} else {
-		for i := 0; i < k.most && (i < k.least && p.more() || !p.s.AtEnd()) && p.s.Peek() != '.'; i++ {
+		if word == "H" && p.graphs {
+			row = p.graphHeader()
+		}
+		for i := 0; row.Op == 0 && i < k.most && (i < k.least && p.more() || !p.s.AtEnd()) && p.s.Peek() != '.'; i++ {
 			p.value()
 		}
 		if p.dotless = p.s.AtEnd(); p.dotless {
@@ -175,6 +182,21 @@ func (p *parser) row() (row Row) {
 		p.s.Fail(`"."`)
 	}
 	return row
+}
+
+// graphHeader reads the name and the value of a header, if it speaks of a graph.
+func (p *parser) graphHeader() Row {
+	if !p.more() {
+		return Row{}
+	}
+	rest := p.s.Line[p.s.At:]
+	name := rest[:ntterm.LabelPrefix(rest)]
+	op, ok := graphHeaders[name]
+	if !ok {
+		return Row{}
+	}
+	p.s.At += len(name)
+	return Row{Op: op, Quad: rdf.Quad{Graph: p.resource("a graph (an IRI or a blank node)")}}
 }
 
 var singleQuoted = regexp.MustCompile(`^'([^'\\]|\\.)*'`)

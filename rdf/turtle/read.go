@@ -1,4 +1,4 @@
-// Package turtle reads Turtle and TriG, and writes Turtle.
+// Package turtle reads and writes Turtle and TriG.
 //
 // An anonymous node, written as [] or as a list, gets a label made from its
 // content and its place. The same statements therefore give the same triples in
@@ -26,7 +26,8 @@ func Read(r io.Reader, opts rdf.ReadOptions) iter.Seq2[rdf.Triple, error] {
 	}
 }
 
-// ReadTriG is Read for TriG, which is Turtle with named graphs.
+// ReadTriG is Read for TriG, which is Turtle with named graphs. With opts.Graphs,
+// a named block without triples gives a quad for which IsGraph holds.
 func ReadTriG(r io.Reader, opts rdf.ReadOptions) iter.Seq2[rdf.Quad, error] {
 	return func(yield func(rdf.Quad, error) bool) { parse(r, opts, true, yield) }
 }
@@ -37,12 +38,13 @@ type parser struct {
 	*lex.Lexer
 	nodes       anon.Labeller
 	trig        bool
+	emptyGraphs bool
 	tripleTerms int // that the parser is within
 }
 
 func parse(r io.Reader, opts rdf.ReadOptions, trig bool, yield func(rdf.Quad, error) bool) {
 	r, census := anon.CensusOf(r)
-	p := parser{Lexer: lex.New(r, opts, false), trig: trig}
+	p := parser{Lexer: lex.New(r, opts, false), trig: trig, emptyGraphs: opts.Graphs}
 	p.nodes = anon.Labeller{Census: census, Budget: p.Budget, Emit: func(t rdf.Triple, fault *rdf.SyntaxError) {
 		if p.Err == nil && p.Lines.Admit(fault) && !yield(rdf.Quad{Triple: t, Graph: p.nodes.Graph.Term}, nil) {
 			p.Stop(errStopped)
@@ -91,7 +93,9 @@ func (p *parser) graph(name *anon.Node) {
 	if name != nil {
 		p.nodes.Graph = p.nodes.Finish(name)
 	}
-	p.Need("{")
+	if p.Need("{"); p.emptyGraphs && name != nil && p.Is("}") {
+		p.nodes.Emit(rdf.Triple{}, p.nodes.Graph.Fault)
+	}
 	for more := true; more && !p.Is("}"); more = p.Take(".") {
 		p.triples(p.subject())
 	}

@@ -129,3 +129,13 @@ func prefixes(n int) string {
 	}
 	return b.String()
 }
+
+func TestEmptyGraphsAreToldOnRequest(t *testing.T) {
+	const text = "{} <ex:a> {} GRAPH _:b { # none\n} <ex:c> { <ex:s> <ex:p> <ex:o> }"
+	full := rdf.Quad{Triple: rdf.Triple{Subject: "ex:s", Predicate: "ex:p", Object: "ex:o"}, Graph: "ex:c"}
+	must.Equal(t, must.Get(read(text, rdf.ReadOptions{}))(t), []rdf.Quad{full})
+	skipped := 0
+	got := must.Get(read(text+" <ex:d e> {}", rdf.ReadOptions{Graphs: true, Skip: func(*rdf.SyntaxError) { skipped++ }}))(t)
+	must.Equal(t, got, []rdf.Quad{{Graph: "ex:a"}, {Graph: "_:b"}, full})
+	must.Equal(t, skipped, 1)
+}

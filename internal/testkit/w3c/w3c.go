@@ -87,7 +87,8 @@ func Tests(t testing.TB, manifest rdf.Term) (tests []Test) {
 }
 
 // Isomorphic reports whether two bags of rows are the same but for the labels of
-// their blank nodes. If ordered, the rows must also be in the same sequence.
+// their blank nodes, also within triple terms. If ordered, the rows must also be
+// in the same sequence.
 func Isomorphic(a, b [][]rdf.Term, ordered bool) bool {
 	return len(a) == len(b) && match(a, b, ordered, map[rdf.Term]rdf.Term{}, map[rdf.Term]bool{})
 }
@@ -101,7 +102,12 @@ func match(a, b [][]rdf.Term, ordered bool, names map[rdf.Term]rdf.Term, taken m
 			break
 		}
 		moreNames, moreTaken := maps.Clone(names), maps.Clone(taken)
-		alike := slices.EqualFunc(a[0], row, func(x, y rdf.Term) bool {
+		var same func(x, y rdf.Term) bool
+		same = func(x, y rdf.Term) bool {
+			if s, ok := x.Triple(); ok {
+				t, ok := y.Triple()
+				return ok && same(s.Subject, t.Subject) && s.Predicate == t.Predicate && same(s.Object, t.Object)
+			}
 			if x.Kind() != rdf.KindBlank || y.Kind() != rdf.KindBlank {
 				return x == y
 			}
@@ -109,8 +115,8 @@ func match(a, b [][]rdf.Term, ordered bool, names map[rdf.Term]rdf.Term, taken m
 				moreNames[x], moreTaken[y] = y, true
 			}
 			return moreNames[x] == y
-		})
-		if !alike {
+		}
+		if !slices.EqualFunc(a[0], row, same) {
 			continue
 		}
 		if match(a[1:], slices.Delete(slices.Clone(b), i, i+1), ordered, moreNames, moreTaken) {
