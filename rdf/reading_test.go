@@ -144,6 +144,13 @@ func TestErrorsSayWhereAndWhat(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	deep := func(open string) string { return strings.Repeat(open, 100_000) }
+	deepest := strings.Repeat("<<( [] a ", 32) + "1" + strings.Repeat(" )>>", 32)
+	nestedXML := func(levels int, attribute string) string {
+		text := strings.Repeat("<p rdf:parseType='Triple'><rdf:Description>", levels) + "<p/>" + strings.Repeat("</rdf:Description></p>", levels)
+		return strings.Replace(text, "<p", "<p"+attribute, 1)
+	}
+	must.OK(t, must.All(t, readTurtle(strings.NewReader("[] a "+deepest+" ."), rdf.ReadOptions{}))[0].Validate())
+	must.OK(t, failure(readXML, xmlStart+"<A rdf:version='1.2'>"+nestedXML(32, "")+"</A></rdf:RDF>", rdf.ReadOptions{}))
 	withEntities := func(declarations, body string) string {
 		return "<!DOCTYPE r [" + declarations + "]>" + xmlStart + "<A><p>" + body + "</p></A></rdf:RDF>"
 	}
@@ -158,6 +165,13 @@ func TestLimits(t *testing.T) {
 		{readTurtle, deep("[<ex:p> "), "over the limit"},
 		{readTurtle, deep("("), "over the limit"},
 		{readTurtle, "[] a " + deep("<<( _:a a "), "at most 32"},
+		{readTurtle, deep("<< "), "over the limit"},
+		{readTurtle, deep("<< [] a "), "over the limit"},
+		{readTurtle, "[] " + deep("a 1 {| "), "over the limit"},
+		{readTurtle, "<< [] a " + deepest + " >> .", "at most 32"},
+		{readTurtle, "[] a " + deepest + " ~ .", "at most 32"},
+		{readXML, xmlStart + "<A rdf:version='1.2'>" + nestedXML(33, "") + "</A></rdf:RDF>", "at most 32"},
+		{readXML, xmlStart + "<A rdf:version='1.2'>" + nestedXML(32, " rdf:annotation='ex:r'") + "</A></rdf:RDF>", "at most 32"},
 		{readNT, "_:a <ex:p> " + deep("<<( _:a <ex:p> "), "at most 32"},
 		{readXML, xmlStart + deep("<A><p>"), "over the limit"},
 		{readXML, withEntities(laughs, "&e12;"), "over the limit"},

@@ -21,7 +21,7 @@ type kind struct {
 
 var kinds = map[string]kind{
 	"A": {op: Add}, "D": {op: Delete}, "TX": {op: Begin}, "TB": {op: Begin}, "TC": {op: Commit}, "TA": {op: Abort},
-	"H": {least: 2, most: 2}, "PA": {least: 2, most: 3}, "PD": {least: 1, most: 2}, "Z": {}, "VERSION": {least: 1, most: 1},
+	"H": {least: 2, most: 2}, "PA": {least: 2, most: 3}, "PD": {least: 1, most: 2}, "Z": {}, "VERSION": {},
 }
 
 // graphHeaders has what the headers that speak of a graph do to it.
@@ -170,6 +170,10 @@ func (p *parser) row() (row Row) {
 	} else {
 		if word == "H" && p.graphs {
 			row = p.graphHeader()
+		} else if word == "VERSION" {
+			p.more()
+			p.lines.SetVersion(p.s.Version())
+			p.s.Strict = p.lines.Strict()
 		}
 		for i := 0; row.Op == 0 && i < k.most && (i < k.least && p.more() || !p.s.AtEnd()) && p.s.Peek() != '.'; i++ {
 			p.value()
@@ -263,7 +267,7 @@ func (p *parser) object() rdf.Term {
 
 func (p *parser) tripleTerm(closer string) rdf.Term {
 	if p.depth++; p.depth > ntterm.MaxNesting {
-		return rdf.Term(p.s.Fail("triple terms nested at most 32 deep"))
+		return rdf.Term(p.s.Fail(ntterm.WantLessNesting))
 	}
 	t := p.triple()
 	if p.depth--; !p.more() || !p.s.Take(closer) {

@@ -1,8 +1,11 @@
-// Package rdfxml reads RDF/XML.
+// Package rdfxml reads RDF/XML, of RDF 1.1 and 1.2.
 //
 // It reads XML 1.0 and 1.1, honours the declared encoding, and expands the
 // internal entities that OWL files use, within limits. It never fetches anything.
 // Anonymous nodes are labelled as package turtle labels them.
+//
+// Triple terms and base directions are read where rdf:version="1.2" is in scope,
+// and annotations everywhere.
 package rdfxml
 
 import (
@@ -46,6 +49,9 @@ type parser struct {
 	nodes anon.Labeller
 	ids   map[idDigest]bool
 	held  int
+
+	quoted *quotation // the innermost rdf:parseType="Triple" that is open
+	warned []string
 }
 
 func (p *parser) root() {
@@ -73,7 +79,8 @@ type attributes struct {
 	properties [][2]anon.Name
 }
 
-func (p *parser) attributes(e *element) (all attributes) {
+// attributes sorts those of an element. If annotated, it may name a reifier.
+func (p *parser) attributes(e *element, annotated bool) (all attributes) {
 	all.syntax = map[string]string{}
 	for _, a := range e.attributes {
 		local := a.Name.Local
@@ -82,7 +89,8 @@ func (p *parser) attributes(e *element) (all attributes) {
 		}
 		switch {
 		case p.err != nil, strings.HasPrefix(strings.ToLower(written(a.Name)), "xml"):
-		case a.namespace == vocab.RDF && slices.Contains(syntaxAttributes, local):
+		case a.isVersion(), e.rdf12 && a.namespace == itsNamespace && (local == "dir" || local == "version"):
+		case a.namespace == vocab.RDF && (slices.Contains(syntaxAttributes, local) || annotated && slices.Contains(annotationAttributes, local)):
 			all.syntax[local] = a.Value
 		case rdf.Term(a.namespace+local) == vocab.Type:
 			all.properties = append(all.properties, [2]anon.Name{{Term: vocab.Type}, p.resolve(e, a.Value)})
@@ -102,7 +110,7 @@ func (a attributes) take(name string) (value string, ok bool) {
 
 // finish fails if an attribute has not been used.
 func (p *parser) finish(a attributes) {
-	for _, name := range syntaxAttributes {
+	for _, name := range allSyntaxAttributes {
 		if _, ok := a.syntax[name]; ok {
 			p.fail("expected no rdf:%s on this element", name)
 		}
@@ -123,7 +131,7 @@ func (p *parser) subject(e *element, a *attributes, name anon.Name, reference st
 	}
 	node := &anon.Node{Name: name}
 	for _, property := range a.properties {
-		p.nodes.Add(node, property[0], &anon.Node{Name: property[1]}, anon.Name{})
+		p.add(node, property[0], &anon.Node{Name: property[1]}, anon.Name{})
 	}
 	a.properties = nil
 	return node
@@ -131,7 +139,7 @@ func (p *parser) subject(e *element, a *attributes, name anon.Name, reference st
 
 func (p *parser) node(e *element) *anon.Node {
 	defer p.releaseTo(p.held)
-	class, a := p.name(e.iri(), "a node element", "li"), p.attributes(e)
+	class, a := p.name(e.iri(), "a node element", "li"), p.attributes(e, e.rdf12)
 	if class.Term != vocab.RDF+"Description" {
 		a.properties = append(a.properties, [2]anon.Name{{Term: vocab.Type}, class})
 	}
@@ -144,21 +152,25 @@ func (p *parser) node(e *element) *anon.Node {
 func (p *parser) properties(subject *anon.Node) {
 	members, held := 0, p.held
 	for e := p.child(); e != nil; e = p.child() {
-		predicate, a := p.name(e.iri(), "a property element", "Description"), p.attributes(e)
+		predicate, a := p.name(e.iri(), "a property element", "Description"), p.attributes(e, true)
 		if predicate.Term == vocab.RDF+"li" {
 			members++
 			predicate.Term = rdf.Term(vocab.RDF + "_" + strconv.Itoa(members))
 		}
-		statement := p.id(e, a)
-		p.nodes.Add(subject, predicate, p.object(e, a), statement)
+		statement, reifier := p.id(e, a), p.reifier(e, a)
+		if object := p.object(e, a); object != nil {
+			p.annotate(object, reifier)
+			p.add(subject, predicate, object, statement)
+		}
 		p.releaseTo(held)
 	}
 }
 
+// object reads the rest of a property element. It returns nil if that says nothing.
 func (p *parser) object(e *element, a attributes) *anon.Node {
 	if parseType, ok := a.take("parseType"); ok {
 		p.finish(a)
-		return p.parsed(parseType)
+		return p.parsed(e, parseType)
 	}
 	text, child := p.content()
 	if child != nil {
@@ -175,6 +187,7 @@ func (p *parser) object(e *element, a attributes) *anon.Node {
 	if datatype, ok := a.take("datatype"); ok {
 		node = &anon.Node{Name: p.resolve(e, datatype)}
 		node.Term = rdf.TypedLiteral(text, node.Term)
+		node.Name = p.strict(e, node.Name)
 	} else if len(a.syntax)+len(a.properties) == 0 || !blank(text) {
 		node = &anon.Node{Name: p.plain(e, text)}
 	} else {
@@ -184,7 +197,7 @@ func (p *parser) object(e *element, a attributes) *anon.Node {
 	return node
 }
 
-func (p *parser) parsed(parseType string) *anon.Node {
+func (p *parser) parsed(e *element, parseType string) *anon.Node {
 	switch parseType {
 	case "Resource":
 		node := new(anon.Node)
@@ -193,9 +206,17 @@ func (p *parser) parsed(parseType string) *anon.Node {
 	case "Collection":
 		list := new(anon.Node)
 		for e := p.child(); e != nil; e = p.child() {
+			p.needUnquoted()
 			p.nodes.Append(list, p.node(e))
 		}
 		return anon.EndList(list)
+	case "Triple":
+		if e.rdf12 {
+			return p.tripleTerm()
+		}
+		p.warnOfVersion(`a property with rdf:parseType="Triple" is left out`)
+		p.literal(new(strings.Builder), map[string]string{})
+		return nil
 	}
 	var b strings.Builder
 	p.literal(&b, map[string]string{})

@@ -11,7 +11,8 @@ import (
 
 // read returns the sorted triples of a document with some prolog and nodes.
 func read(prolog, nodes string, opts rdf.ReadOptions) ([]string, error) {
-	text := prolog + `<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="ex:" xml:base="http://e/">` + "\n" + nodes + "</r:RDF>"
+	text := prolog + `<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="ex:" xml:base="http://e/"` +
+		` xmlns:i="http://www.w3.org/2005/11/its">` + "\n" + nodes + "</r:RDF>"
 	triples, err := must.Collect(rdfxml.Read(strings.NewReader(text), opts))
 	return must.Lines(triples), err
 }

@@ -19,6 +19,9 @@ import (
 var (
 	syntaxAttributes = []string{"ID", "about", "nodeID", "resource", "datatype", "parseType"}
 	neverNames       = append([]string{"RDF", "aboutEach", "aboutEachPrefix", "bagID"}, syntaxAttributes...)
+	// RDF 1.2 adds these. Where they can mean nothing, RDF 1.1 has them as properties.
+	annotationAttributes = []string{"annotation", "annotationNodeID"}
+	allSyntaxAttributes  = slices.Concat(syntaxAttributes, annotationAttributes)
 )
 
 // invalid fails because of one term, unless the options ask to skip the triples
@@ -74,8 +77,25 @@ func (p *parser) resolve(e *element, reference string) anon.Name {
 }
 
 func (p *parser) plain(e *element, text string) anon.Name {
-	p.hold(len(e.language))
-	return p.checked(rdf.LangLiteral(text, e.language))
+	direction := e.direction
+	if e.language == "" {
+		direction = ""
+	} else if direction != "" && !e.rdf12 {
+		p.warnOfVersion("its:dir gives no direction")
+		direction = ""
+	}
+	p.hold(len(e.language) + len(direction))
+	return p.strict(e, p.checked(rdf.DirLangLiteral(text, e.language, direction)))
+}
+
+// strict checks a literal by the rules of RDF 1.2, where that is declared.
+func (p *parser) strict(e *element, literal anon.Name) anon.Name {
+	if e.rdf12 && literal.Fault == nil {
+		if want := ntterm.Want12(string(literal.Term)); want != "" {
+			literal.Fault = p.invalid("expected %s", want)
+		}
+	}
+	return literal
 }
 
 // xmlName returns the fault of the value of rdf:ID or rdf:nodeID.

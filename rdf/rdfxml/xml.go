@@ -8,11 +8,16 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/iri"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
-const xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+const (
+	xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+	itsNamespace = "http://www.w3.org/2005/11/its"
+)
 
 // document reads XML with its namespaces, bases and languages. After a failure
 // it has no more tokens, so the grammar can go on to its end.
@@ -27,16 +32,28 @@ type document struct {
 }
 
 type element struct {
-	name           xml.Name // as written: Space is the prefix
-	namespace      string
-	attributes     []attribute // but for the declarations of namespaces
-	declares       []string
-	base, language string
+	name       xml.Name // as written: Space is the prefix
+	namespace  string
+	attributes []attribute // but for the declarations of namespaces
+	declares   []string
+	scope
+}
+
+// scope is what an element inherits, unless its own attributes say otherwise.
+type scope struct {
+	base, language, direction string
+	rdf12                     bool // rdf:version says so
 }
 
 type attribute struct {
 	xml.Attr
 	namespace string
+}
+
+// isVersion reports whether an attribute declares a version of RDF. With any other
+// value rdf:version is a property, as it is in RDF 1.1.
+func (a attribute) isVersion() bool {
+	return a.Name.Local == "version" && a.namespace == vocab.RDF && (a.Value == "1.1" || ntterm.Is12(a.Value))
 }
 
 func (e *element) iri() string { return e.namespace + e.name.Local }
@@ -115,7 +132,7 @@ func (d *document) push(t xml.StartElement) *element {
 	if n := len(d.open); n >= rdf.MaxNesting {
 		d.fail("nesting is over the limit of %d levels", rdf.MaxNesting)
 	} else if n > 0 {
-		e.base, e.language = d.open[n-1].base, d.open[n-1].language
+		e.scope = d.open[n-1].scope
 	}
 	for _, a := range t.Attr {
 		if prefix, ok := strings.CutPrefix(written(a.Name)+":", "xmlns:"); ok {
@@ -141,6 +158,11 @@ func (d *document) push(t xml.StartElement) *element {
 			e.language = a.Value
 		default:
 			seen[name] = true
+			if a.isVersion() {
+				e.rdf12 = ntterm.Is12(a.Value)
+			} else if name == (xml.Name{Space: itsNamespace, Local: "dir"}) {
+				e.direction = a.Value
+			}
 		}
 	}
 	d.open = append(d.open, e)

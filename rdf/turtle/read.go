@@ -1,9 +1,9 @@
-// Package turtle reads and writes Turtle and TriG.
+// Package turtle reads and writes Turtle and TriG, of RDF 1.1 and 1.2.
 //
-// An anonymous node, written as [] or as a list, gets a label made from its
-// content and its place. The same statements therefore give the same triples in
-// whatever order they come, and two nodes that are alike stay two. Labels that
-// are written out are kept.
+// An anonymous node, be it [], a list or a reifier without a name, gets a label
+// made from its content and its place. The same statements therefore give the same
+// triples in whatever order they come, and two nodes that are alike stay two.
+// Labels that are written out are kept.
 package turtle
 
 import (
@@ -13,7 +13,6 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/anon"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
-	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -66,7 +65,7 @@ func (p *parser) named(t rdf.Term) anon.Name { return anon.Name{Term: t, Fault: 
 
 func (p *parser) statement() {
 	switch {
-	case p.Kind == lex.Language && (p.Text == "prefix" || p.Text == "base"):
+	case p.Kind == lex.Language && (p.Text == "prefix" || p.Text == "base" || p.Text == "version"):
 		p.Declare()
 		p.Need(".")
 	case p.TakeDirective():
@@ -108,7 +107,7 @@ type form uint8
 
 const (
 	simple    form = iota // a name, a label or []
-	described             // [ with properties ], which needs no more of them
+	described             // [ with properties ] or << a triple >>, which needs no more of them
 	list
 )
 
@@ -121,6 +120,8 @@ func (p *parser) subject() (*anon.Node, form) {
 		return p.description(), described
 	case p.Is("("):
 		return p.list(), list
+	case p.Is("<<"):
+		return p.reifiedTriple(), described
 	}
 	return &anon.Node{Name: p.named(p.resource(lex.Subject, "a subject or a directive"))}, simple
 }
@@ -137,7 +138,9 @@ func (p *parser) properties(subject *anon.Node) {
 		predicate := p.named(p.predicate())
 		p.Budget.Hold(len(predicate.Term))
 		for more := true; more; more = p.Take(",") {
-			p.nodes.Add(subject, predicate, p.object(lex.Object), anon.Name{})
+			object := p.object(lex.Object)
+			p.annotations(object)
+			p.nodes.Add(subject, predicate, object, anon.Name{})
 		}
 		p.Budget.Release(len(predicate.Term))
 		for more = false; p.Take(";"); {
@@ -163,34 +166,24 @@ func (p *parser) resource(place lex.Place, want string) rdf.Term {
 }
 
 func (p *parser) object(place lex.Place) *anon.Node {
-	if p.Is("[") || p.Is("(") {
+	if p.Kind == lex.Symbol && (p.Is("[") || p.Is("(") || p.Is("<<")) {
 		node, _ := p.subject()
 		return node
 	}
-	return &anon.Node{Name: p.named(p.term(place))}
+	return p.term(place)
 }
 
-func (p *parser) term(place lex.Place) rdf.Term {
+// term reads a literal, a triple term, an IRI or a label.
+func (p *parser) term(place lex.Place) *anon.Node {
+	if p.Is("<<(") {
+		return p.tripleTerm()
+	}
 	p.Place = place
-	if literal := p.TakeLiteral(); literal != "" {
-		return literal
+	term := p.TakeLiteral()
+	if term == "" {
+		term = p.resource(place, "an object")
 	}
-	if !p.Is("<<(") {
-		return p.resource(place, "an object")
-	}
-	if p.tripleTerms++; p.tripleTerms > ntterm.MaxNesting {
-		p.Expected("triple terms nested at most 32 deep")
-	}
-	p.Next()
-	subject, predicate := p.resource(lex.Subject, "a subject"), p.predicate()
-	p.Budget.Hold(len(subject) + len(predicate))
-	object := p.term(lex.Object)
-	p.Budget.Release(len(subject) + len(predicate))
-	p.Need(")>>")
-	if p.tripleTerms--; p.Err != nil {
-		return ""
-	}
-	return rdf.Term(ntterm.TripleTerm(string(subject), string(predicate), string(object)))
+	return &anon.Node{Name: p.named(term)}
 }
 
 // description reads what follows an opening bracket.

@@ -1,6 +1,7 @@
 package turtle_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -34,6 +35,14 @@ func TestABadTermCostsOnlyItsTriples(t *testing.T) {
 		{`_:a$b :p 1 .`, `"$" (U+0024)`, 1, 0},
 		{`:s no:p 1 ; :q 2 .`, "a declared prefix", 1, 1},
 		{`:s :p <<( :a :b <ex:c d> )>>, 2 .`, `" " (U+0020)`, 1, 1},
+		{`:s :p <<([] :b :c/d)>>, 2 .`, `"/" (U+002F)`, 1, 1},
+		{`<<:a :b :c/d>> :p 1 .`, `"/" (U+002F)`, 1, 1},
+		{`<<:a :b :c~:r/s>> :p 1 .`, `"/" (U+002F)`, 2, 0},
+		{`:s :p :a/b{|:q 1|} .`, `"/" (U+002F)`, 2, 1},
+		{`:s :p 1 {|:q :a/b|} .`, `"/" (U+002F)`, 1, 2},
+		{`:s :p :Inc. {| :q 1 |} .`, `"." (U+002E)`, 2, 1},
+		{`:s :p :home~ann, 2 .`, `"~" (U+007E)`, 1, 1},
+		{`:s :p "x"@en--up~:r, 2 .`, `"-" (U+002D)`, 2, 1},
 		{`:s :p [ :q <ex:a b> ; :r 1 ] .`, `" " (U+0020)`, 1, 2},
 		{`:s :p ( 1 :a–b ) .`, `"–" (U+2013)`, 1, 4},
 		{`PREFIX x: <ex:a b> :s :p x:a, x:b, 2 . PREFIX x: <ex:> :s :p x:c .`, `" " (U+0020)`, 2, 2},
@@ -102,6 +111,11 @@ func TestLineEndsInLongStrings(t *testing.T) {
 	}
 }
 
+func TestALongStringInATripleDoesNotTellHowLinesEnd(t *testing.T) {
+	got := must.Get(read("<< _:s a '''a\r\nb''' >> a << _:s a '''>\r\n''' >> .\n", rdf.ReadOptions{}))(t)
+	must.Equal(t, strings.Count(fmt.Sprint(got), `\r\n`), 2)
+}
+
 func TestWhatIsHeldIsBounded(t *testing.T) {
 	prefix := "PREFIX : <http://e/" + strings.Repeat("x", 100_000) + "/>\n"
 	small := rdf.ReadOptions{Memory: 1}
@@ -111,6 +125,10 @@ func TestWhatIsHeldIsBounded(t *testing.T) {
 		"an inflated node":  prefix + "[ a :a" + strings.Repeat(", :a", 200) + " ] .",
 		"an inflated tree":  prefix + ":s :p " + strings.Repeat("[ :p ", 200) + "1" + strings.Repeat(" ]", 200) + " .",
 		"an inflated term":  "PREFIX : <ex:" + strings.Repeat("x", 400_000) + "> :s :p " + strings.Repeat("<<( :s :p ", 30) + "1" + strings.Repeat(" )>>", 30) + " .",
+		"many reifiers":     "<ex:s> <ex:p> 1" + strings.Repeat(" ~", 100_000) + " .",
+		"inflated reifiers": prefix + ":s :p 1" + strings.Repeat(" ~ :r", 200) + " .",
+		"an inflated block": prefix + ":s :p 1 {| a :a" + strings.Repeat(", :a", 200) + " |} .",
+		"inflated triples":  prefix + strings.Repeat("<< ", 200) + ":s" + strings.Repeat(" :p :o >>", 200) + " .",
 		"inflated prefixes": strings.Replace(prefix, "PREFIX :", "BASE", 1) + prefixes(200),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -120,6 +138,8 @@ func TestWhatIsHeldIsBounded(t *testing.T) {
 	}
 	// What is handed on is no longer held.
 	must.Equal(t, len(must.Get(read(prefix+strings.Repeat("<ex:s> <ex:p> ( [ a :a ] ) .", 200), small))(t)), 800)
+	const reified = "<< [] :p <<( :s :p [] )>> >> :p :o ~ :r {| :p :o |} {| :p :o |} ."
+	must.Equal(t, len(must.Get(read(prefix+strings.Repeat(reified, 200), small))(t)), 1200)
 }
 
 func prefixes(n int) string {

@@ -43,13 +43,15 @@ type Name struct {
 }
 
 // Node is a subject or an object. If it has no Term it is anonymous: it collects
-// its properties, and is labelled once its place is known. It may be a list.
+// its properties, and is labelled once its place is known. It may be a list, or a
+// triple term that has anonymous nodes within it.
 type Node struct {
 	Name
 
 	edges   []edge
 	items   []*Node
 	content digest
+	more    *reification // nil for all that RDF 1.1 has
 }
 
 type edge struct {
@@ -72,22 +74,61 @@ func (n *Node) digest() digest {
 	if n.Term != "" {
 		return hash(0, nil, n.Term)
 	}
-	if n.content == (digest{}) {
-		var named, parts []digest
-		for _, e := range n.edges {
-			if d := hash(1, []digest{e.object.digest()}, e.predicate.Term, e.statement.Term); e.object.Term != "" {
-				named = append(named, d)
-			} else {
-				parts = append(parts, d)
-			}
-		}
-		slices.SortFunc(named, compareDigests)
-		parts = append(parts, slices.Compact(named)...)
-		slices.SortFunc(parts, compareDigests)
-		for _, item := range n.items {
-			parts = append(parts, item.digest())
-		}
-		n.content = hash(2+uint64(len(n.items)), parts)
+	if n.content != (digest{}) {
+		return n.content
 	}
+	if t := n.tripleTerm(); t != nil {
+		n.content = hash(0, []digest{t.subject.digest(), t.object.digest()}, "?triple", t.predicate.Term)
+		return n.content
+	}
+	var said sayings
+	for _, e := range n.edges {
+		if e.object.Term == "" {
+			said.add(e.object.hashAt(1, e.predicate.Term, e.statement.Term), e.object)
+			continue
+		}
+		// This is one triple however often it is written, so its reifiers count apart.
+		d := hash(1, []digest{e.object.digest()}, e.predicate.Term, e.statement.Term)
+		said.add(d, e.object)
+		for _, reifier := range e.object.reifiers() {
+			said.add(hash(0, []digest{d, reifier.digest()}, "?reifier"), reifier)
+		}
+	}
+	parts := said.sorted()
+	for _, item := range n.items {
+		parts = append(parts, item.digest())
+	}
+	n.content = hash(2+uint64(len(n.items)), parts)
 	return n.content
+}
+
+// hashAt digests an anonymous node with its place. That includes the reifiers of
+// the triple whose object it is: they tell it from twins, whose order must not matter.
+func (n *Node) hashAt(number uint64, place ...rdf.Term) digest {
+	if n.reifiers() == nil {
+		return hash(number, []digest{n.digest()}, place...)
+	}
+	var said sayings
+	for _, reifier := range n.reifiers() {
+		said.add(reifier.digest(), reifier)
+	}
+	return hash(number, append(said.sorted(), n.digest()), place...)
+}
+
+// sayings is a bag of digests, in which those about named nodes count once.
+type sayings struct{ named, anonymous []digest }
+
+func (s *sayings) add(d digest, about *Node) {
+	if about.Term != "" {
+		s.named = append(s.named, d)
+	} else {
+		s.anonymous = append(s.anonymous, d)
+	}
+}
+
+func (s *sayings) sorted() []digest {
+	slices.SortFunc(s.named, compareDigests)
+	all := slices.Concat(s.anonymous, slices.Compact(s.named))
+	slices.SortFunc(all, compareDigests)
+	return all
 }

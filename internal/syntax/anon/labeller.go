@@ -95,6 +95,9 @@ func (l *Labeller) emit(subject Name, e edge, census *Census) {
 		l.triple(e.statement, Name{Term: vocab.RDF + "predicate"}, e.predicate)
 		l.triple(e.statement, Name{Term: vocab.RDF + "object"}, object)
 	}
+	if reifiers := e.object.reifiers(); reifiers != nil {
+		l.reify(reifiers, quote(subject, e.predicate, object), census)
+	}
 }
 
 // place labels a node, emits what it says, and returns its name.
@@ -102,11 +105,15 @@ func (l *Labeller) place(n *Node, parent, predicate rdf.Term, census *Census) Na
 	if n.Term != "" {
 		return n.Name
 	}
-	alike := hash(0, []digest{n.digest()}, l.Graph.Term, parent, predicate)
+	alike := n.hashAt(0, l.Graph.Term, parent, predicate)
 	own := hash(census.next(alike), []digest{alike})
 	name := Name{Term: own.label()}
 
 	var below Census
+	if t := n.tripleTerm(); t != nil {
+		l.Budget.Release(t.size() + edge{object: t.subject}.size())
+		return quote(l.place(t.subject, name.Term, "?subject", &below), t.predicate, l.place(t.object, name.Term, "?object", &below))
+	}
 	for _, e := range n.edges {
 		l.Budget.Release(e.size())
 		l.emit(name, e, &below)

@@ -33,15 +33,20 @@ func (l *Lexer) TakeFault() (fault *rdf.SyntaxError) {
 }
 
 // reject marks the current token as invalid, because of what is at some place.
-func (l *Lexer) reject(at Token, message string) {
+func (l *Lexer) reject(at Token, message string) { l.blame(&l.fault, at, message) }
+
+// rejectConsumed is reject for a term whose tokens have been consumed.
+func (l *Lexer) rejectConsumed(at Token, message string) { l.blame(&l.pending, at, message) }
+
+func (l *Lexer) blame(fault **rdf.SyntaxError, at Token, message string) {
 	switch {
 	case l.sparql:
 		l.FailAt(at, message)
 	case !l.Lines.Lenient():
 		l.FailAt(at, message+textin.Advice(at.line[at.at:], textin.SkipsTriples))
-	case l.fault == nil:
-		l.fault = l.errorAt(at, message)
-		l.fault.InTerm = true
+	case *fault == nil:
+		*fault = l.errorAt(at, message)
+		(*fault).InTerm = true
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -70,6 +71,25 @@ func (l *Lexer) TakeLiteral() rdf.Term {
 	case l.Kind != String:
 		return ""
 	}
+	if l.Lines.Strict() {
+		return l.strictString()
+	}
+	return l.takeString()
+}
+
+// strictString is takeString for input that has declared RDF 1.2.
+func (l *Lexer) strictString() rdf.Term {
+	start := l.Token
+	literal := l.takeString()
+	if want := ntterm.Want12(string(literal)); want != "" {
+		l.rejectConsumed(start, textin.Expected(want, start.line[start.at:]))
+	}
+	return literal
+}
+
+// takeString consumes a string, and its datatype or language tag.
+func (l *Lexer) takeString() rdf.Term {
+	text := l.Text
 	if l.Next(); l.Take("^^") {
 		return rdf.TypedLiteral(text, l.TakeIRI("a datatype IRI"))
 	}
@@ -124,12 +144,12 @@ func (l *Lexer) Declare() {
 	}
 }
 
-// version passes over a version directive. It is only a hint: whatever it
-// names, all of RDF 1.2 is read.
 func (l *Lexer) version() {
 	if l.Next(); l.Kind != String || len(quoteOf(l.line[l.at:])) > 1 {
-		l.Expected(`a version in quotes, such as "1.2"`)
+		l.Expected(ntterm.WantVersion)
+	} else if !l.sparql { // a query may ask for any literal that is stored
+		l.Lines.SetVersion(l.Text)
 	}
 	l.Next()
-	l.TakeFault() // no triple uses it
+	_ = l.TakeFault() // no triple uses it
 }

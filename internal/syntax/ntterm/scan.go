@@ -8,6 +8,9 @@ import (
 // MaxNesting is how deep triple terms may lie within each other.
 const MaxNesting = 32
 
+// WantLessNesting is what a reader expected where it found more than MaxNesting.
+const WantLessNesting = "triple terms nested at most 32 deep"
+
 // Scanner reads the terms of one line, which must be valid UTF-8. A term that
 // needs no change is returned as a part of the line.
 type Scanner struct {
@@ -18,6 +21,8 @@ type Scanner struct {
 	Want string
 	// Repair, if set, is told of each surrogate pair, which is then no failure.
 	Repair func(pair string, r rune)
+	// Strict refuses the literals that only RDF 1.1 lets through. See [Want12].
+	Strict bool
 	depth  int
 }
 
@@ -96,6 +101,9 @@ func (s *Scanner) Resource(want string) string {
 func (s *Scanner) Term(want string) string {
 	switch {
 	case s.Peek() == '"':
+		if s.Strict {
+			return s.strictLiteral()
+		}
 		return s.literal()
 	case s.Take("<<("):
 		return s.tripleTerm()
@@ -211,7 +219,7 @@ func (s *Scanner) quoted() string {
 
 func (s *Scanner) tripleTerm() string {
 	if s.depth++; s.depth > MaxNesting {
-		return s.Fail("triple terms nested at most 32 deep")
+		return s.Fail(WantLessNesting)
 	}
 	subject, predicate, object := s.Triple()
 	if s.depth--; !s.Take(")>>") {

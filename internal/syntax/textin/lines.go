@@ -36,6 +36,7 @@ type Lines struct {
 	size     int
 	valid    bool // all of chunk is UTF-8
 	hasCR    bool
+	strict   bool // the input has declared RDF 1.2
 	number   int
 	cutOff   bool  // the line returned last has no line end, and no dot at its end
 	err      error // io.EOF at the end
@@ -65,8 +66,15 @@ func NewLines(r io.Reader, opts rdf.ReadOptions) *Lines {
 
 // Scanner returns a scanner of a line, which repairs if the options say so.
 func (l *Lines) Scanner(line string) ntterm.Scanner {
-	return ntterm.Scanner{Line: line, Repair: l.repair}
+	return ntterm.Scanner{Line: line, Repair: l.repair, Strict: l.strict}
 }
+
+// SetVersion is told of a version directive. All of RDF 1.2 is read whatever that
+// says, but from a declaration of 1.2 on, its stricter rules for literals hold.
+func (l *Lines) SetVersion(version string) { l.strict = ntterm.Is12(version) }
+
+// Strict reports whether the version that was declared last is RDF 1.2.
+func (l *Lines) Strict() bool { return l.strict }
 
 // LineFeedAhead reports whether a line that is not far ahead ends in LF alone.
 func (l *Lines) LineFeedAhead() bool {

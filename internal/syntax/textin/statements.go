@@ -16,7 +16,7 @@ func Triple(s *ntterm.Scanner) rdf.Triple {
 	return rdf.Triple{Subject: rdf.Term(subject), Predicate: rdf.Term(predicate), Object: rdf.Term(object)}
 }
 
-// Statements reads a syntax that has one statement a line.
+// Statements reads a syntax that has one statement, or a version directive, a line.
 func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Scanner) T) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		l := NewLines(r, opts)
@@ -26,9 +26,18 @@ func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Sca
 			if err = l.NextStatement(&s); err != nil {
 				break
 			}
-			if v := parse(&s); s.Want != "" {
+			var v T
+			directive := s.Line[s.At] == 'V' && s.Take("VERSION")
+			if directive {
+				l.versionLine(&s)
+			} else {
+				v = parse(&s)
+			}
+			if s.Want != "" {
 				rest := s.Line[s.At:]
 				err = l.RefuseLine(l.ErrorAt(s.Line, s.At, Expected(s.Want, rest)), Advice(rest, SkipsLine))
+			} else if directive {
+				continue // it does not count as valid content: Turtle has it too
 			} else if l.Pass(); !yield(v, nil) {
 				return
 			}
@@ -39,6 +48,14 @@ func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Sca
 		if err != nil {
 			yield(*new(T), err)
 		}
+	}
+}
+
+func (l *Lines) versionLine(s *ntterm.Scanner) {
+	if version := s.Version(); s.Want == "" && s.AtEnd() {
+		l.SetVersion(version)
+	} else {
+		s.Fail("the end of the line")
 	}
 }
 
