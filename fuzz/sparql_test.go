@@ -24,6 +24,7 @@ func FuzzSPARQL(f *testing.F) {
 		"CONSTRUCT { ?s a [] } FROM <version:1> FROM <added:0..2> { ?s (:0/!:1)* :2 MINUS { ?s ?p 1 } FILTER NOT EXISTS { ?s :1 (?x) } } OFFSET 1",
 		`ASK { VALUES (?a ?b) { (1.5 "x"@en) (UNDEF 2e0) } BIND(IF(?a IN (1), -?a/3, REPLACE(SUBSTR(?b, 1), "(x)", "$1", "i")) AS ?c) FILTER(x:int(?c) || !BOUND(?d)) }`,
 		`SELECT DISTINCT ?n { GRAPH archive:log { ?v archive:added ?g ; prov:generatedAtTime ?t } GRAPH ?g { ?s ?p ?o } BIND(?t - "P1Y2DT3.5S"^^x:duration AS ?n) FILTER REGEX(STR(?o), "^([a-z-[b]]\\p{IsGreek}?)*\\1{0,1002}", "ix") } ORDER BY ?t`,
+		`VERSION "1.2" CONSTRUCT { ?s :0 <<( [] :1 ?t )>> {| :2 << ?s a ?d ~ _:r >> |} } { ?s ?p ?o ~ ?r OPTIONAL { ?r :1 <<( ?s ?q <<( :1 :0 [] )>> )>> } BIND(TRIPLE(?s, ?p, OBJECT(<<( :1 :0 ?o )>>)) AS ?t) BIND(STRLANGDIR("a", "ar", LANGDIR("b"@he--rtl)) AS ?d) FILTER(!!isTriple(?t)) } ORDER BY ?t`,
 		`DESCRIBE :1 ?s { { SELECT ?s (GROUP_CONCAT(?o; SEPARATOR="") AS ?t) { ?s :2 ?o } GROUP BY ?s } UNION { BIND(TZ(x:dateTime("2020-01-01T00:00:00Z")) AS ?s) } }`,
 	} {
 		seed = "PREFIX : <http://example.org/> PREFIX x: <http://www.w3.org/2001/XMLSchema#> " + seed

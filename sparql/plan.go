@@ -97,7 +97,7 @@ func (p *Plan) run(ctx context.Context, use func(*run)) (err error) {
 		disk.Close()
 		err = m.Err()
 	}()
-	r, env := &run{Meter: m}, &value.Env{Meter: m, Base: p.algebra.Base, Now: time.Now(), Warn: p.opts.Warn}
+	r, env := &run{Meter: m}, &value.Env{Meter: m, Base: p.algebra.Base, Now: time.Now(), Strict: p.algebra.Strict, Warn: p.opts.Warn}
 	if p.opts.Unoptimized {
 		r.evaluator = plain.New(env, p.algebra, p.data)
 	} else {

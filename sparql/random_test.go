@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql"
@@ -26,7 +27,26 @@ func (q queries) predicate() string            { return q.one("<ex:p>", "<ex:q>"
 
 func (q queries) node() string { return q.one(q.variable(), q.variable(), q.variable(), q.resource()) }
 
+// reification is a pattern about a triple.
+func (q queries) reification() string {
+	inner := func() string { return q.node() + " " + q.one(q.predicate(), q.predicate(), "?d") + " " }
+	switch q.IntN(6) {
+	case 0:
+		return q.node() + " <ex:q> <<( " + inner() + q.one(q.node(), "[]", "<<( "+inner()+q.variable()+" )>>") + " )>> ."
+	case 1:
+		return inner() + q.node() + q.one(" ~ "+q.variable(), " {| <ex:p> "+q.variable()+" |}") + " ."
+	case 2:
+		return "<< " + inner() + q.node() + " >> " + q.predicate() + " " + q.node() + " ."
+	case 3:
+		return "<<( " + inner() + q.node() + " )>> " + q.one("^<ex:q>", "^rdf:reifies/<ex:p>*", "^rdf:reifies|^<ex:q>") + " " + q.variable() + " ."
+	}
+	return "<< " + inner() + q.node() + " ~ " + q.node() + " >> ."
+}
+
 func (q queries) triple() string {
+	if q.IntN(7) == 0 {
+		return q.reification()
+	}
 	p := q.one(q.predicate(), q.predicate(), q.predicate(), q.predicate(), q.predicate(), "?d",
 		q.one("<ex:p>*", "<ex:p>+", "<ex:q>?", "<ex:p>/<ex:q>", "^<ex:p>|<ex:q>", "!<ex:p>", "(<ex:p>/^<ex:q>)+"))
 	return q.node() + " " + p + " " + q.node() + " ."
@@ -34,7 +54,8 @@ func (q queries) triple() string {
 
 func (q queries) value() string {
 	return q.one(q.variable(), q.variable(), "2", "1.0", q.variable()+" * 2 - "+q.one("1", q.variable()), "STR("+q.variable()+")",
-		"IRI(STR("+q.variable()+"))", "COALESCE("+q.variable()+", "+q.node()+")", "STRLEN(STR("+q.variable()+")) - 3")
+		"IRI(STR("+q.variable()+"))", "COALESCE("+q.variable()+", "+q.node()+")", "STRLEN(STR("+q.variable()+")) - 3",
+		q.one("SUBJECT(", "OBJECT(")+q.variable()+")", "<<( "+q.node()+" "+q.predicate()+" "+q.node()+" )>>")
 }
 
 func (q queries) condition(depth int) string {
@@ -42,7 +63,7 @@ func (q queries) condition(depth int) string {
 	case 7:
 		return q.value() + q.one(" = ", " = ", " != ", " <= ", " > ") + q.value()
 	case 8:
-		return q.one("isIRI("+q.variable()+")", "!isLiteral("+q.variable()+")", q.variable()+" IN ("+q.resource()+", "+q.resource()+")", "!("+q.condition(depth-1)+")")
+		return q.one("isIRI("+q.variable()+")", q.one("!isLiteral(", "isTriple(")+q.variable()+")", q.variable()+" IN ("+q.resource()+", "+q.resource()+")", "!("+q.condition(depth-1)+")")
 	case 0:
 		return q.one("", "!") + "BOUND(" + q.one(q.variable(), "?v") + ")"
 	case 1:
@@ -135,6 +156,10 @@ func randomHistory(rng *rand.Rand) (versions [][]rdf.Triple) {
 			object = rdf.TypedLiteral(fmt.Sprint(rng.IntN(4)), "http://www.w3.org/2001/XMLSchema#integer")
 		}
 		all = append(all, rdf.Triple{Subject: rdf.IRI(fmt.Sprint("ex:", rng.IntN(6))), Predicate: []rdf.Term{"ex:p", "ex:q"}[rng.IntN(2)], Object: object})
+	}
+	for range 10 {
+		about := rdf.TripleTerm(all[rng.IntN(len(all))])
+		all = append(all, rdf.Triple{Subject: rdf.IRI(fmt.Sprint("ex:", rng.IntN(6))), Predicate: []rdf.Term{vocab.Reifies, vocab.Reifies, "ex:q"}[rng.IntN(3)], Object: about})
 	}
 	for range 5 {
 		versions = append(versions, slices.DeleteFunc(slices.Clone(all), func(rdf.Triple) bool { return rng.IntN(2) == 0 }))

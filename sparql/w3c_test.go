@@ -7,6 +7,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"io"
+	"iter"
+	"maps"
 	"math/big"
 	"os"
 	"path"
@@ -16,10 +19,13 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/lex"
+	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/w3c"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdf/nquads"
+	"github.com/ostrichgo/ostrichgo/rdf/turtle"
 	"github.com/ostrichgo/ostrichgo/sparql"
 )
 
@@ -38,18 +44,50 @@ func TestW3C(t *testing.T) {
 			if all++; test.One(test.ID, dawg+"approval") == dawg+"Approved" {
 				approved++
 			}
-			t.Run(test.Name, func(t *testing.T) { must.OK(t, runW3C(t, test)) })
+			t.Run(test.Name, func(t *testing.T) { must.OK(t, runW3C(t, test, "")) })
 		}
 	}
 	must.Equal(t, [2]int{all, approved}, [2]int{820, 714})
 }
 
+// onlyDeclared names the tests that SPARQL 1.1, and so a released query, contradicts.
+// They must fail as they are, and pass once they declare VERSION "1.2".
+var onlyDeclared = map[string]string{
+	"codepoint-escapes/codepoint-esc-03-bad": `1.1 allows a \u escape anywhere (section 19.2), so also in a prefixed name`,
+	"expression/not-not":                     `in 1.1 (section 17.2.2) "a"@en is true and "z"^^xsd:boolean is false, and neither is an error`,
+}
+
+// TestW3C12 runs the draft suites of SPARQL 1.2, but for their tests of Update.
+func TestW3C12(t *testing.T) {
+	queries, updates := map[string]int{}, 0
+	for _, test := range w3c.Tests(t, w3c.Base+"sparql/sparql12/manifest.ttl") {
+		if strings.Contains(test.Type, "Update") {
+			updates++
+			continue
+		}
+		queries[path.Dir(test.Name)]++
+		t.Run(test.Name, func(t *testing.T) {
+			must.OK(t, runW3C(t, test, `VERSION "1.2" `))
+			if err := runW3C(t, test, ""); onlyDeclared[test.Name] == "" {
+				must.OK(t, err)
+			} else if err == nil {
+				t.Error("it passes without a declaration")
+			}
+		})
+	}
+	must.Equal(t, updates, 23)
+	must.Equal(t, queries, map[string]int{
+		"codepoint-escapes": 14, "eval-triple-terms": 38, "expression": 5, "grouping": 2, "lang-basedir": 11, "rdf11": 3,
+		"syntax": 6, "syntax-triple-terms-negative": 63, "syntax-triple-terms-positive": 95, "version": 9,
+	})
+}
+
 func content(t *testing.T, iri rdf.Term) []byte { return must.Get(os.ReadFile(w3c.Path(t, iri)))(t) }
 
-func runW3C(t *testing.T, test w3c.Test) error {
+func runW3C(t *testing.T, test w3c.Test, prologue string) error {
 	action := test.One(test.ID, w3c.MF+"action")
 	source := cmp.Or(test.One(action, qt+"query"), action)
-	q, err := sparql.Parse(string(content(t, source)), rdf.ReadOptions{Base: string(source)})
+	q, err := sparql.Parse(prologue+string(content(t, source)), rdf.ReadOptions{Base: string(source)})
 	if strings.HasPrefix(test.Type, "Negative") {
 		if !errors.As(err, new(*rdf.SyntaxError)) {
 			return fmt.Errorf("want a syntax error, got %v", err) //nolint:errorlint // it may be nil
@@ -59,9 +97,9 @@ func runW3C(t *testing.T, test w3c.Test) error {
 	if err != nil || strings.HasPrefix(test.Type, "Positive") {
 		return err
 	}
-	view, graphs := loadDataset(t, test, action, source)
-	for _, unoptimized := range []bool{false, true} {
-		p := must.Get(q.Plan(t.Context(), view, sparql.Options{At: "0", Graphs: graphs, Unoptimized: unoptimized}))(t)
+	view, opts := asVersions(t, loadDataset(t, test, action, source))
+	for _, opts.Unoptimized = range []bool{false, true} {
+		p := must.Get(q.Plan(t.Context(), view, opts))(t)
 		if err := checkResults(t, test, p, bytes.Contains(bytes.ToUpper(content(t, source)), []byte("ORDER BY"))); err != nil {
 			return fmt.Errorf("%w\n%s", err, p.Explain())
 		}
@@ -69,21 +107,27 @@ func runW3C(t *testing.T, test w3c.Test) error {
 	return nil
 }
 
-// loadDataset makes the default graph version 0, and each named graph a later one.
-func loadDataset(t *testing.T, test w3c.Test, action, source rdf.Term) (*archive.View, map[rdf.Term]int) {
-	load := func(files ...rdf.Term) (triples []rdf.Triple) {
-		for _, file := range files {
-			for _, triple := range w3c.Load(t, file) {
-				for _, term := range []*rdf.Term{&triple.Subject, &triple.Object} {
-					if term.Kind() == rdf.KindBlank { // each file has its own
-						*term += rdf.Term(fmt.Sprintf("-%x", path.Base(string(file))))
-					}
-				}
-				triples = append(triples, triple)
-			}
+// readQuads reads a file of the suites, with blank nodes of its own.
+func readQuads(t *testing.T, file rdf.Term) (quads []rdf.Quad) {
+	switch format := rdf.FormatOf(string(file)); format {
+	case rdf.TriG, rdf.NQuads:
+		read := map[rdf.Format]func(io.Reader, rdf.ReadOptions) iter.Seq2[rdf.Quad, error]{rdf.TriG: turtle.ReadTriG, rdf.NQuads: nquads.Read}[format]
+		quads = must.All(t, read(bytes.NewReader(content(t, file)), rdf.ReadOptions{Base: string(file)}))
+	default:
+		for _, triple := range w3c.Load(t, file) {
+			quads = append(quads, rdf.Quad{Triple: triple})
 		}
-		return triples
 	}
+	for i := range quads {
+		for _, term := range []*rdf.Term{&quads[i].Subject, &quads[i].Object, &quads[i].Graph} {
+			*term = rdf.Term(ntterm.MapBlanks(string(*term), func(blank string) string { return fmt.Sprintf("%s-%x", blank, path.Base(string(file))) }))
+		}
+	}
+	return quads
+}
+
+// loadDataset returns the graphs of a test by their names, of which the default graph has none.
+func loadDataset(t *testing.T, test w3c.Test, action, source rdf.Term) map[rdf.Term][]rdf.Triple {
 	names := test.All(action, qt+"graphData")
 	for l := lex.New(bytes.NewReader(content(t, source)), rdf.ReadOptions{Base: string(source)}, true); l.Kind != lex.End; {
 		if l.TakeWord("FROM") {
@@ -93,11 +137,30 @@ func loadDataset(t *testing.T, test w3c.Test, action, source rdf.Term) (*archive
 			l.Next()
 		}
 	}
-	versions, graphs := [][]rdf.Triple{load(test.All(action, qt+"data")...)}, map[rdf.Term]int{}
-	for _, name := range names {
-		graphs[name], versions = len(versions), append(versions, load(name))
+	graphs := map[rdf.Term][]rdf.Triple{}
+	for _, file := range test.All(action, qt+"data") {
+		for _, q := range readQuads(t, file) {
+			graphs[q.Graph] = append(graphs[q.Graph], q.Triple)
+		}
 	}
-	return archiveOf(t, nil, versions...), graphs
+	for _, name := range names {
+		graphs[name] = nil
+		for _, q := range readQuads(t, name) {
+			graphs[name] = append(graphs[name], q.Triple)
+		}
+	}
+	return graphs
+}
+
+// asVersions makes the default graph version 0 of a graph archive, and each named graph a later one.
+func asVersions(t *testing.T, graphs map[rdf.Term][]rdf.Triple) (*archive.View, sparql.Options) {
+	versions, opts := [][]rdf.Triple{graphs[""]}, sparql.Options{At: "0", Graphs: map[rdf.Term]int{}}
+	for _, name := range slices.Sorted(maps.Keys(graphs)) {
+		if name != "" {
+			opts.Graphs[name], versions = len(versions), append(versions, graphs[name])
+		}
+	}
+	return archiveOf(t, nil, versions...), opts
 }
 
 // solutions is a result in any format.
@@ -210,23 +273,37 @@ func textRows(text []byte, extension string) (rows [][]rdf.Term) {
 }
 
 type encodedTerm struct {
-	Type     string `json:"type"`
-	XMLName  xml.Name
-	Value    string `json:"value" xml:",chardata"`
-	Language string `json:"xml:lang" xml:"lang,attr"`
-	Datatype string `json:"datatype" xml:"datatype,attr"`
+	Type    string `json:"type"`
+	XMLName xml.Name
+	Value   string          `json:"-" xml:",chardata"`
+	JSON    json.RawMessage `json:"value" xml:"-"`
+	Parts   []struct {
+		Term encodedTerm `xml:",any"`
+	} `json:"-" xml:",any"`
+	Direction string `json:"its:dir" xml:"http://www.w3.org/2005/11/its dir,attr"`
+	Language  string `json:"xml:lang" xml:"lang,attr"`
+	Datatype  string `json:"datatype" xml:"datatype,attr"`
 }
 
-func (e encodedTerm) term() rdf.Term {
+func (e encodedTerm) term(t *testing.T) rdf.Term {
+	if e.Type == "triple" {
+		var parts struct{ Subject, Predicate, Object encodedTerm }
+		must.OK(t, json.Unmarshal(e.JSON, &parts))
+		return rdf.TripleTerm(rdf.Triple{Subject: parts.Subject.term(t), Predicate: parts.Predicate.term(t), Object: parts.Object.term(t)})
+	} else if e.JSON != nil {
+		must.OK(t, json.Unmarshal(e.JSON, &e.Value))
+	}
 	switch kind := e.Type + e.XMLName.Local; {
+	case kind == "triple":
+		return rdf.TripleTerm(rdf.Triple{Subject: e.Parts[0].Term.term(t), Predicate: e.Parts[1].Term.term(t), Object: e.Parts[2].Term.term(t)})
 	case kind == "uri":
 		return rdf.IRI(e.Value)
 	case kind == "bnode":
 		return rdf.Blank(e.Value)
-	case e.Datatype != "":
+	case e.Datatype != "" && e.Language == "":
 		return rdf.TypedLiteral(e.Value, rdf.Term(e.Datatype))
 	}
-	return rdf.LangLiteral(e.Value, e.Language)
+	return rdf.DirLangLiteral(e.Value, e.Language, e.Direction)
 }
 
 func readJSON(t *testing.T, text []byte) (s solutions) {
@@ -238,7 +315,7 @@ func readJSON(t *testing.T, text []byte) (s solutions) {
 	for _, bindings := range document.Results.Bindings {
 		s.rows = append(s.rows, map[string]rdf.Term{})
 		for name, e := range bindings {
-			s.rows[len(s.rows)-1][name] = e.term()
+			s.rows[len(s.rows)-1][name] = e.term(t)
 		}
 	}
 	s.boolean = string(document.Boolean)
@@ -259,7 +336,7 @@ func readXML(t *testing.T, text []byte) (s solutions) {
 	for _, result := range document.Results {
 		s.rows = append(s.rows, map[string]rdf.Term{})
 		for _, b := range result.Bindings {
-			s.rows[len(s.rows)-1][b.Name] = b.Term.term()
+			s.rows[len(s.rows)-1][b.Name] = b.Term.term(t)
 		}
 	}
 	s.boolean = strings.TrimSpace(document.Boolean)

@@ -9,8 +9,8 @@ import (
 // Var is the number of a variable in Query.Names.
 type Var int
 
-// Hidden starts the names of the variables that stand for blank nodes and
-// aggregates. No name in a query can start with it.
+// Hidden starts the names of the variables that stand for blank nodes, triple
+// terms and aggregates. No name in a query can start with it.
 const Hidden = "."
 
 // IsHidden reports whether a variable is one that the query did not name.
@@ -44,9 +44,12 @@ type Query struct {
 	Base            string
 	From, FromNamed []rdf.Term
 	Select          *Solutions
-	Template        []Triple // of CONSTRUCT; it may have blank nodes
-	Resources       []Node   // of DESCRIBE
-	Size            int      // bytes of the IRIs that prefixes and the base have made
+	Template        []Triple     // of CONSTRUCT; it may have blank nodes
+	TemplateTerms   []TripleTerm // that the template has, the inner ones first
+	Resources       []Node       // of DESCRIBE
+	Size            int          // bytes of the IRIs that prefixes and the base have made
+	// Strict says that the query declares version 1.2, whose rules then hold where those of 1.1 differ.
+	Strict bool
 }
 
 // Op is a graph pattern.
@@ -56,6 +59,12 @@ type Op interface{ isOp() }
 type (
 	// Triple is a triple pattern.
 	Triple [3]Node
+	// TripleTerm says that a hidden variable is the triple term of some nodes. It has
+	// no solutions of its own: it is a part of a Join, where another part binds Var.
+	TripleTerm struct {
+		Var   Var
+		Parts Triple
+	}
 	// Walk is a property path pattern.
 	Walk struct {
 		From, To Node
@@ -110,6 +119,7 @@ type (
 )
 
 func (Triple) isOp()     {}
+func (TripleTerm) isOp() {}
 func (*Walk) isOp()      {}
 func (Join) isOp()       {}
 func (Union) isOp()      {}

@@ -4,7 +4,8 @@
 // A [Query] has a tree of graph patterns, each an [Op], under one [Solutions].
 // Its leaves are made of [Node] values, which are terms or variables. A variable
 // is a number, so that a solution can be a slice and a set of them, [Vars], some
-// bits. Blank nodes and aggregates are variables with [Hidden] names.
+// bits. Blank nodes, aggregates and triple terms that have variables are variables
+// with [Hidden] names.
 //
 // [Scopes] says which variables a pattern binds for certain, may bind, and
 // mentions; each of those sets lies within the next. It remembers patterns by

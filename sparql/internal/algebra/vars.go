@@ -140,6 +140,8 @@ func (known Scopes) Of(op Op) (s Scope) {
 
 func (known Scopes) compute(op Op) (s Scope) {
 	switch op := op.(type) {
+	case TripleTerm:
+		return scopeOfNodes(append(op.Parts[:], Node{Var: op.Var})...)
 	case *Walk:
 		return scopeOfNodes(op.From, op.To)
 	case *LeftJoin:

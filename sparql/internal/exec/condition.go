@@ -79,16 +79,16 @@ func (ev *evaluator) test(e *plan.Expr, wanted bool) func() bool {
 	if test := ev.comparison(e, wanted); test != nil {
 		return test
 	}
-	return holds(ev.formula(e), wanted)
+	return ev.holds(ev.formula(e), wanted)
 }
 
-func holds(f formula.Formula, wanted bool) func() bool {
+func (ev *evaluator) holds(f formula.Formula, wanted bool) func() bool {
 	result := value.Bool(wanted)
-	return func() bool { return value.Truth(f()) == result }
+	return func() bool { return ev.Truth(f()) == result }
 }
 
 var (
-	kinds = map[string]rdf.Kind{"ISIRI": rdf.KindIRI, "ISURI": rdf.KindIRI, "ISBLANK": rdf.KindBlank, "ISLITERAL": rdf.KindLiteral}
+	kinds = map[string]rdf.Kind{"ISIRI": rdf.KindIRI, "ISURI": rdf.KindIRI, "ISBLANK": rdf.KindBlank, "ISLITERAL": rdf.KindLiteral, "ISTRIPLE": rdf.KindTriple}
 	// outcomes has a bit for each order that makes a comparison true: less, equal and greater.
 	outcomes = map[string]uint8{"<": 1, "=": 2, "<=": 3, ">": 4, "!=": 5, ">=": 6}
 )
@@ -131,7 +131,7 @@ func (ev *evaluator) comparison(e *plan.Expr, wanted bool) func() bool {
 	if !simple || !both {
 		return ev.wholeComparison(e, accepted, wanted)
 	}
-	slowly := holds(ev.unfetched(e), wanted)
+	slowly := ev.holds(ev.unfetched(e), wanted)
 	if equality && b.summary.Kind() == rdf.KindIRI && a.variable >= 0 {
 		return func() bool {
 			c := ev.cell(a.variable)
@@ -186,7 +186,7 @@ func (ev *evaluator) wholeComparison(e *plan.Expr, accepted uint8, wanted bool) 
 	if left == nil || right == nil {
 		return nil
 	}
-	slowly := holds(ev.unfetched(e), wanted)
+	slowly := ev.holds(ev.unfetched(e), wanted)
 	return func() bool {
 		a, ok := left()
 		if b, both := right(); ok && both {

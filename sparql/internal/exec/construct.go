@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -24,23 +25,41 @@ func (r *Run) Construct(s *plan.Select, yield func(rdf.Triple) bool) {
 }
 
 func (r *Run) instantiate(s *plan.Select, columns [][]cell, n int, b *builder) bool {
-	blanks := map[rdf.Term]rdf.Term{}
-	cellOf := func(node algebra.Node, row int) cell {
-		if node.IsVar() {
+	blanks, made := map[rdf.Term]rdf.Term{}, map[column]rdf.Term{}
+	// given returns the cell of a node, or else the term that was made for this solution.
+	given := func(node algebra.Node, row int) (cell, rdf.Term) {
+		if term, isTriple := made[node.Var]; node.IsVar() && isTriple {
+			return 0, term
+		} else if node.IsVar() {
 			if i := slices.Index(s.Project, node.Var); i >= 0 {
-				return columns[i][row]
+				return columns[i][row], ""
 			}
-			return 0
+			return 0, ""
 		} else if node.Term.Kind() != rdf.KindBlank {
-			return r.constant(node.Term)
+			return r.constant(node.Term), ""
 		}
 		if blanks[node.Term] == "" {
 			blanks[node.Term] = r.NewBlank()
 		}
-		return r.pass(blanks[node.Term])
+		return 0, blanks[node.Term]
 	}
+	cellOf := func(node algebra.Node, row int) cell {
+		c, term := given(node, row)
+		return max(c, r.pass(term))
+	}
+	termOf := func(node algebra.Node, row int) rdf.Term {
+		c, term := given(node, row)
+		return cmp.Or(term, r.term(c))
+	}
+	held := r.Account()
+	defer held.Release()
 	for row := range n {
 		clear(blanks)
+		held.Release()
+		for _, t := range r.query.TemplateTerms {
+			made[t.Var] = r.MakeTriple(termOf(t.Parts[0], row), termOf(t.Parts[1], row), termOf(t.Parts[2], row))
+			held.Charge(len(made[t.Var]))
+		}
 		for _, pattern := range r.query.Template {
 			bound := true
 			for i, node := range pattern {

@@ -70,23 +70,29 @@ func (r *Run) bind(s plan.Bind, sc scope, next stage) stage {
 		return next
 	}
 	ev, e := &evaluator{Run: r}, r.emitter(next)
-	compute := ev.compute(s.Expr)
+	compute, filled := ev.compute(s.Expr), []column{s.Var}
 	ev.reads = ev.reads.With(s.Var)
 	return ev.stage(s.Expr, sc, func(in *batch) bool {
-		since, more := r.mark(), e.begin(in, s.Var)
-		defer r.forget(since)
-		values, before := e.buffer(s.Var), in.column(s.Var)
-		for ev.row = 0; ev.row < in.n && more; ev.row++ {
-			if c := compute(); r.compatible(c, before[ev.row]) {
-				values[e.n] = max(c, before[ev.row])
-				more = e.add(ev.row)
-			}
-			if more = more && r.Tick() && (!r.heavy(since) || e.flush()); e.n == 0 {
-				r.forget(since)
-			}
-		}
-		return more && e.flush()
+		before := in.column(s.Var)
+		return e.making(in, filled, func(row int) bool {
+			ev.row = row
+			c := compute()
+			e.buffer(s.Var)[e.n] = max(c, before[row])
+			return r.compatible(c, before[row])
+		})
 	}, next)
+}
+
+// making is for a step that makes passing terms. It pushes the rows that fill fills in and accepts.
+func (e *emitter) making(in *batch, filled []column, fill func(row int) bool) bool {
+	since, more := e.mark(), e.begin(in, filled...)
+	defer e.forget(since)
+	for row := 0; row < in.n && more; row++ {
+		if more = (!fill(row) || e.add(row)) && e.Tick() && (!e.heavy(since) || e.flush()); e.n == 0 {
+			e.forget(since)
+		}
+	}
+	return more && e.flush()
 }
 
 // computed returns a column for each of some expressions, and the steps that fill those

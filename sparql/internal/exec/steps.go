@@ -37,6 +37,8 @@ func (r *Run) step(s plan.Step, sc scope, next stage) stage {
 	switch s := s.(type) {
 	case *plan.Scan:
 		return r.scan(s, sc, next)
+	case plan.TripleTerm:
+		return r.tripleTerm(s, next)
 	case plan.Walk:
 		return r.walk(s, sc, next)
 	case plan.Values:

@@ -37,9 +37,9 @@ func (c Compiler) Standard(e *plan.Expr) Formula {
 	case "":
 		return func() rdf.Term { return e.Term }
 	case "||":
-		return func() rdf.Term { return c.decide(value.True, args, value.Truth) }
+		return func() rdf.Term { return c.decide(value.True, args, c.Env.Truth) }
 	case "&&":
-		return func() rdf.Term { return c.decide(value.False, args, value.Truth) }
+		return func() rdf.Term { return c.decide(value.False, args, c.Env.Truth) }
 	case "IN":
 		return func() rdf.Term {
 			sought := args[0]()
@@ -48,7 +48,7 @@ func (c Compiler) Standard(e *plan.Expr) Formula {
 		}
 	case "IF":
 		return func() rdf.Term {
-			switch value.Truth(args[0]()) {
+			switch c.Env.Truth(args[0]()) {
 			case value.True:
 				return args[1]()
 			case value.False:

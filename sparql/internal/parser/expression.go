@@ -63,7 +63,13 @@ func (p *parser) sum() *algebra.Expr {
 }
 
 func (p *parser) unary() *algebra.Expr {
-	if operator := p.Text; p.Take("!") || p.Take("+") || p.Take("-") {
+	if p.Take("!") {
+		if p.Is("!") {
+			p.Enter(MaxNesting)
+			defer p.Leave()
+		}
+		return p.call("!", p.unary())
+	} else if operator := p.Text; p.Take("+") || p.Take("-") {
 		return p.call(operator, p.primary())
 	}
 	return p.primary()
@@ -103,14 +109,22 @@ func (p *parser) primary() *algebra.Expr {
 	case p.atBuiltIn():
 		return p.builtIn()
 	}
-	if literal := p.TakeLiteral(); literal != "" {
+	named := p.AtIRI()
+	e := p.operand("an expression")
+	if named && p.Is("(") {
+		return p.call(string(e.Term), p.arguments()...)
+	}
+	return e
+}
+
+// operand reads a variable or a term.
+func (p *parser) operand(want string) *algebra.Expr {
+	if p.Is("<<(") {
+		return p.tripleExpression()
+	} else if literal := p.TakeLiteral(); literal != "" {
 		return &algebra.Expr{Node: algebra.Node{Term: literal}}
 	}
-	node := p.nameOrVariable("an expression")
-	if !node.IsVar() && p.Is("(") {
-		return p.call(string(node.Term), p.arguments()...)
-	}
-	return &algebra.Expr{Node: node}
+	return &algebra.Expr{Node: p.nameOrVariable(want)}
 }
 
 func (p *parser) arguments() (args []*algebra.Expr) {

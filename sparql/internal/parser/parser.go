@@ -30,7 +30,11 @@ type parser struct {
 	query  *algebra.Query
 	vars   map[string]algebra.Var
 	scopes algebra.Scopes
+	meter  *meter.Meter
 	parts  int
+	terms  int // triple terms that are open
+
+	versioned bool // the prologue has a VERSION
 
 	blocks   int            // basic graph patterns so far
 	block    int            // the current one
@@ -45,30 +49,60 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 	if len(text) > MaxSize {
 		return nil, fmt.Errorf("a query of %d bytes is %w of %d", len(text), errs.ErrLimit, MaxSize)
 	}
-	p := &parser{
-		Lexer: lex.New(textin.Uncompressed(strings.NewReader(unescapeNames(text))), opts, true), query: new(algebra.Query),
-		vars: map[string]algebra.Var{}, scopes: algebra.Scopes{}, labels: map[string]int{},
+	unescaped := unescapeNames(text)
+	p := begin(unescaped, opts)
+	strict := p.versioned && p.Err == nil && strings.HasPrefix(declaredVersion(unescaped, opts), "1.2")
+	if strict && unescaped != text { // 1.2 has escapes only in strings and IRIs
+		p = begin(text, opts)
 	}
-	p.Base, p.Predeclared = opts.Base, predeclared
-	m := meter.New(context.Background(), textin.Allowance(opts.Memory))
-	p.Expanded = func(size int) {
-		if !m.Charge(size) {
-			p.Stop(fmt.Errorf("with its IRIs in full, %w", m.Err()))
-		}
-	}
-	p.hidden() // what failed to parse is variable 0, so there must be one
-	for p.TakeDirective() {
-		continue
-	}
-	p.query.Base = p.Base
+	p.query.Strict = strict
 	if p.form(); p.Kind != lex.End {
 		p.Expected("the end of the query")
 	}
 	if p.Err != nil {
 		return nil, p.Err
 	}
-	p.query.Size = int(m.Used())
+	p.query.Size = int(p.meter.Used())
 	return p.query, nil
+}
+
+// begin returns a parser that has read the prologue.
+func begin(text string, opts rdf.ReadOptions) *parser {
+	p := &parser{
+		Lexer: newLexer(text, opts), query: new(algebra.Query),
+		vars: map[string]algebra.Var{}, scopes: algebra.Scopes{}, labels: map[string]int{},
+		meter: meter.New(context.Background(), textin.Allowance(opts.Memory)),
+	}
+	p.Expanded = func(size int) {
+		if !p.meter.Charge(size) {
+			p.Stop(fmt.Errorf("with its IRIs in full, %w", p.meter.Err()))
+		}
+	}
+	p.hidden() // what failed to parse is variable 0, so there must be one
+	for more := true; more; more = p.TakeDirective() {
+		p.versioned = p.versioned || p.IsWord("VERSION")
+	}
+	p.query.Base = p.Base
+	return p
+}
+
+// declaredVersion returns the last VERSION of a valid prologue.
+func declaredVersion(text string, opts rdf.ReadOptions) (version string) {
+	opts.Warn = nil // the parser has given the warnings
+	for l := newLexer(text, opts); ; {
+		if l.TakeWord("VERSION") {
+			version = l.Text
+			l.Next()
+		} else if !l.TakeDirective() {
+			return version
+		}
+	}
+}
+
+func newLexer(text string, opts rdf.ReadOptions) *lex.Lexer {
+	l := lex.New(textin.Uncompressed(strings.NewReader(text)), opts, true)
+	l.Base, l.Predeclared = opts.Base, predeclared
+	return l
 }
 
 // predeclared has the common prefixes, and the schemes of the archive's own names.
@@ -202,14 +236,12 @@ func (p *parser) construct(s *algebra.Solutions) {
 	p.Need("}")
 	p.template = false
 	for i, op := range triples {
-		t, _ := op.(algebra.Triple)
-		p.query.Template = append(p.query.Template, t)
-		for j, n := range t {
-			if n.Term.Kind() == rdf.KindBlank {
-				t[j] = algebra.Node{Var: p.named(algebra.Hidden + string(n.Term))}
-			}
+		switch op := op.(type) {
+		case algebra.Triple:
+			p.query.Template, triples[i] = append(p.query.Template, op), p.matching(op)
+		case algebra.TripleTerm:
+			p.query.TemplateTerms, triples[i] = append(p.query.TemplateTerms, op), algebra.TripleTerm{Var: op.Var, Parts: p.matching(op.Parts)}
 		}
-		triples[i] = t
 	}
 	if short {
 		s.Where = triples
@@ -222,6 +254,16 @@ func (p *parser) construct(s *algebra.Solutions) {
 	for _, key := range s.GroupBy {
 		s.Project = append(s.Project, key.Var)
 	}
+}
+
+// matching returns a triple of a template as a pattern, in which blank nodes are variables.
+func (p *parser) matching(t algebra.Triple) algebra.Triple {
+	for i, n := range t {
+		if n.Term.Kind() == rdf.KindBlank {
+			t[i] = algebra.Node{Var: p.named(algebra.Hidden + string(n.Term))}
+		}
+	}
+	return t
 }
 
 func (p *parser) describe(s *algebra.Solutions) {

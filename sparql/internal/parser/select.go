@@ -197,8 +197,8 @@ func (p *parser) values() *algebra.Values {
 		}
 		row := make([]rdf.Term, len(v.Vars))
 		for i := range row {
-			if row[i] = p.TakeLiteral(); row[i] == "" && !p.TakeWord("UNDEF") {
-				row[i] = p.TakeIRI("an IRI, a literal or UNDEF")
+			if !p.TakeWord("UNDEF") {
+				row[i] = p.datum("an IRI, a literal, a triple term or UNDEF")
 			}
 		}
 		if v.Rows = append(v.Rows, row); !single {

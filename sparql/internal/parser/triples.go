@@ -37,8 +37,8 @@ func (p *parser) labelled() algebra.Node {
 
 // triples reads the triples of one subject.
 func (p *parser) triples(out *algebra.Join) {
-	before := len(*out)
-	if subject := p.node(out); len(*out) == before || p.atVerb() {
+	before, term := len(*out), p.Is("<<(")
+	if subject := p.node(out); len(*out) == before || term || p.atVerb() {
 		p.properties(out, subject)
 	}
 }
@@ -57,13 +57,21 @@ func (p *parser) properties(out *algebra.Join, subject algebra.Node) {
 		case p.template:
 			predicate.Term = p.predicate()
 		default:
-			path = p.alternatives()
+			if path = p.alternatives(); path.Kind == algebra.Link {
+				predicate.Term, path = path.Predicates[0], nil
+			}
 		}
 		for more := true; more; more = p.Take(",") {
-			if object := p.node(out); path != nil {
+			object := p.node(out)
+			if path != nil {
 				p.addPath(out, subject, path, object)
 			} else {
 				p.add(out, subject, predicate, object)
+			}
+			if p.atAnnotation() && path != nil {
+				p.FailAt(p.Token, "expected no reifier or annotation after a path, which is no triple")
+			} else if p.atAnnotation() {
+				p.annotations(out, algebra.Triple{subject, predicate, object})
 			}
 		}
 		for more = false; p.Take(";"); {
@@ -115,8 +123,8 @@ func (p *parser) node(out *algebra.Join) algebra.Node {
 	p.Enter(MaxNesting)
 	defer p.Leave()
 	switch {
-	case p.Kind == lex.Blank:
-		return p.labelled()
+	case p.Is("<<"):
+		return p.reified(out)
 	case p.Take("["):
 		node := p.anonymous()
 		if !p.Is("]") {
@@ -127,10 +135,7 @@ func (p *parser) node(out *algebra.Join) algebra.Node {
 	case p.Take("("):
 		return p.list(out)
 	}
-	if literal := p.TakeLiteral(); literal != "" {
-		return algebra.Node{Term: literal}
-	}
-	return p.nameOrVariable("a variable or a term")
+	return p.inner(out)
 }
 
 func (p *parser) list(out *algebra.Join) algebra.Node {

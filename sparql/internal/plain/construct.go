@@ -2,9 +2,9 @@ package plain
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 )
 
@@ -12,18 +12,26 @@ import (
 func (r *Run) Construct(s *plan.Select, yield func(rdf.Triple) bool) {
 	b, seen := r.budget(), map[rdf.Triple]bool{}
 	r.Rows(s, func(row []rdf.Term) bool {
-		blanks := map[rdf.Term]rdf.Term{}
-		for _, pattern := range r.query.Template {
-			var terms [3]rdf.Term
-			for i, node := range pattern {
-				if terms[i] = node.Term; node.IsVar() && slices.Contains(s.Project, node.Var) {
-					terms[i] = row[slices.Index(s.Project, node.Var)]
-				} else if node.Term.Kind() == rdf.KindBlank {
-					blanks[node.Term] = cmp.Or(blanks[node.Term], r.NewBlank())
-					terms[i] = blanks[node.Term]
-				}
+		blanks, values, held := map[rdf.Term]rdf.Term{}, map[algebra.Var]rdf.Term{}, r.budget()
+		defer held.Release()
+		for i, v := range s.Project {
+			values[v] = row[i]
+		}
+		term := func(node algebra.Node) rdf.Term {
+			if node.IsVar() {
+				return values[node.Var]
+			} else if node.Term.Kind() == rdf.KindBlank {
+				blanks[node.Term] = cmp.Or(blanks[node.Term], r.NewBlank())
+				return blanks[node.Term]
 			}
-			t := rdf.Triple{Subject: terms[0], Predicate: terms[1], Object: terms[2]}
+			return node.Term
+		}
+		for _, t := range r.query.TemplateTerms {
+			values[t.Var] = r.MakeTriple(term(t.Parts[0]), term(t.Parts[1]), term(t.Parts[2]))
+			held.charge(len(values[t.Var]))
+		}
+		for _, pattern := range r.query.Template {
+			t := rdf.Triple{Subject: term(pattern[0]), Predicate: term(pattern[1]), Object: term(pattern[2])}
 			if seen[t] || t.Validate() != nil {
 				continue
 			}

@@ -25,6 +25,8 @@ func (r *Run) step(s plan.Step, next proc) proc {
 	switch s := s.(type) {
 	case *plan.Scan:
 		return r.scan(s, next)
+	case plan.TripleTerm:
+		return r.tripleTerm(s, next)
 	case plan.Walk:
 		return r.walk(s.Walk, next)
 	case plan.Values:
@@ -32,7 +34,7 @@ func (r *Run) step(s plan.Step, next proc) proc {
 	case plan.Filter:
 		condition := r.expression(s.Condition)
 		return func() bool {
-			holds := value.Truth(condition()) == value.True
+			holds := r.Truth(condition()) == value.True
 			return r.Tick() && (!holds || next())
 		}
 	case plan.Bind:
@@ -117,6 +119,29 @@ func (r *Run) scan(s *plan.Scan, next proc) proc {
 			}
 			return j.solution(values)
 		})
+	}
+}
+
+// tripleTerm only takes terms apart, since these plans have bound them by now.
+func (r *Run) tripleTerm(s plan.TripleTerm, next proc) proc {
+	j := &joiner{Run: r, next: next}
+	for _, node := range s.Parts {
+		if node.IsVar() {
+			j.vars = append(j.vars, node.Var)
+		}
+	}
+	var values []id
+	return func() bool {
+		parts, matches := value.Parts(r.Meter, r.term(r.row[s.Var]))
+		values = values[:0]
+		for i, node := range s.Parts {
+			if node.IsVar() {
+				values = append(values, r.id(parts[i]))
+			} else if node.Term != parts[i] {
+				matches = false
+			}
+		}
+		return r.Tick() && (!matches || j.with(values))
 	}
 }
 

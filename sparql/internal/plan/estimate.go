@@ -63,6 +63,11 @@ func (p *planner) estimate(op algebra.Op, in input) float64 {
 			n /= 2 // it can only drop solutions
 		}
 		return n
+	case algebra.TripleTerm:
+		if p.knows(op, in.certain) {
+			return 0.5
+		}
+		return math.Inf(1)
 	case *algebra.Walk:
 		if op.From.IsVar() && !bound(op.From) && op.To.IsVar() && !bound(op.To) {
 			return 10 * float64(p.count(algebra.Triple{}, in.graph)+1)

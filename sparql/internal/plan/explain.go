@@ -82,6 +82,8 @@ func (e *explainer) step(s Step) {
 			text += fmt.Sprint(" from offset ", s.Offset)
 		}
 		e.line(text)
+	case TripleTerm:
+		e.line("Triple term " + e.vars(s.Var) + " of " + list(s.Parts[:], " ", e.node))
 	case Walk:
 		e.line("Path " + e.node(s.From) + " " + describePath(s.Path) + " " + e.node(s.To))
 	case Values:

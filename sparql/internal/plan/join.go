@@ -15,6 +15,29 @@ type part struct {
 	traits
 }
 
+// knows reports whether a triple term can be taken apart or made, once some variables are
+// bound. Without optimising, it is only ever taken apart.
+func (p *planner) knows(t algebra.TripleTerm, bound algebra.Vars) bool {
+	return bound.Has(t.Var) || p.optimise && !slices.ContainsFunc(t.Parts[:], func(n algebra.Node) bool { return n.IsVar() && !bound.Has(n.Var) })
+}
+
+// tryTerms has triple terms made in the solutions that have their parts, though not all
+// need have them, as after a BIND. The pattern of such a term is then a lookup.
+func (p *planner) tryTerms(steps Steps, parts []part, in *input) Steps {
+	for _, candidate := range parts {
+		if t, ok := candidate.op.(algebra.TripleTerm); ok && !in.possible.Has(t.Var) && p.knows(t, in.possible) && !p.knows(t, in.certain) {
+			steps, in.possible = append(steps, TripleTerm(t)), in.possible.With(t.Var)
+		}
+	}
+	return steps
+}
+
+// waits reports whether a part is a triple term that another must find first.
+func (p *planner) waits(candidate part, in input) bool {
+	t, ok := candidate.op.(algebra.TripleTerm)
+	return ok && !p.knows(t, in.certain)
+}
+
 // join takes next, each time, the part that should give the fewest solutions.
 func (p *planner) join(op algebra.Join, in input) (steps Steps) {
 	if p.optimise {
@@ -25,6 +48,7 @@ func (p *planner) join(op algebra.Join, in input) (steps Steps) {
 		parts[i] = part{operand, p.scopes.Of(operand), p.traits(operand)}
 	}
 	for len(parts) > 0 && p.OK() {
+		steps = p.tryTerms(steps, parts, &in)
 		i := p.choose(parts, in)
 		next := parts[i]
 		if match, rest, scope := p.match(parts, i, in); match != nil {
@@ -55,8 +79,9 @@ func (p *planner) choose(parts []part, in input) (best int) {
 		names, twice = names.Union(parts[i].names), twice.Union(names.Intersect(parts[i].names))
 	}
 	least := math.Inf(1)
+	best = slices.IndexFunc(parts, func(candidate part) bool { return !p.waits(candidate, in) })
 	for i, candidate := range parts {
-		if len(candidate.graphs) > 0 && !candidate.graphs.Intersect(names.Minus(candidate.names).Union(twice)).Minus(in.certain).Empty() {
+		if p.waits(candidate, in) || len(candidate.graphs) > 0 && !candidate.graphs.Intersect(names.Minus(candidate.names).Union(twice)).Minus(in.certain).Empty() {
 			continue
 		} else if !p.optimise || !p.Tick() {
 			return i
@@ -65,7 +90,7 @@ func (p *planner) choose(parts []part, in input) (best int) {
 			best, least = i, n
 		}
 	}
-	return best
+	return max(best, 0)
 }
 
 // cost is the estimate of a part, with the conditions that can be tested after it.
@@ -116,17 +141,25 @@ func (p *planner) addGraph(parts algebra.Join, g *algebra.Graph) algebra.Join {
 		}
 	}
 	triples, _ := g.Of.(algebra.Join)
-	if g.Name.IsVar() || len(triples) < 2 || slices.ContainsFunc(triples, func(op algebra.Op) bool { return !isTriple(op) }) {
+	if g.Name.IsVar() || len(triples) < 2 || slices.ContainsFunc(triples, func(op algebra.Op) bool { return !isTriple(op) && !isTerm(op) }) {
 		return append(parts, g)
 	}
 	for _, t := range triples {
-		parts = append(parts, &algebra.Graph{Name: g.Name, Of: t})
+		if !isTerm(t) {
+			t = &algebra.Graph{Name: g.Name, Of: t}
+		}
+		parts = append(parts, t)
 	}
 	return parts
 }
 
 func isTriple(op algebra.Op) bool {
 	_, ok := op.(algebra.Triple)
+	return ok
+}
+
+func isTerm(op algebra.Op) bool {
+	_, ok := op.(algebra.TripleTerm)
 	return ok
 }
 

@@ -19,6 +19,9 @@ type (
 		Estimate int64 // of its matches, whatever is bound
 		Offset   int64
 	}
+	// TripleTerm takes a triple term apart if it is bound, or else makes it if all its
+	// parts are. If neither, it leaves the solution as it is.
+	TripleTerm algebra.TripleTerm
 	// Walk follows a property path. Nodes has variables whose values are known to be
 	// subjects or objects in the graph.
 	Walk struct {
@@ -107,6 +110,7 @@ type (
 )
 
 func (*Scan) isStep()        {}
+func (TripleTerm) isStep()   {}
 func (Walk) isStep()         {}
 func (Values) isStep()       {}
 func (Filter) isStep()       {}

@@ -81,6 +81,12 @@ func TestAnEqualityJoinsWhatSharesNoVariable(t *testing.T) {
 	inOrder(t, "?a :900 ?b FILTER(?a IN (:1, :2))", true, "Values ?a (2 rows)", "<ex:900>")
 }
 
+func TestATripleTermIsMadeIfItsPartsAreKnownFirst(t *testing.T) {
+	inOrder(t, "?r :900 <<( ?a :7 ?b )>> . ?a :2 ?b", true, "<ex:2>", "Triple term", "<ex:900>")
+	inOrder(t, "?r :2 <<( ?a :7 ?b )>> . ?a :900 ?b", true, "<ex:2>", "Triple term", "<ex:900>")
+	inOrder(t, "?a :2 ?b . ?r :900 <<( ?a :7 ?b )>>", false, "<ex:2>", "<ex:900>", "Triple term")
+}
+
 func TestPlanningLeavesTheQueryAsItIs(t *testing.T) {
 	const where = "?a :900 ?b . ?b :2 ?c . ?c :50 ?d OPTIONAL { ?d :70 ?e . ?e :1 ?a FILTER(?a && ?b) } MINUS { ?a :8 ?f . ?f :3 ?b }"
 	for _, optimise := range []bool{false, true} {

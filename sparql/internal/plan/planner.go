@@ -85,7 +85,7 @@ func (p *planner) subquery(op algebra.Op, in input) *Select {
 // were bound beforehand: those it tests where it may not have bound them itself.
 func (p *planner) sensitive(op algebra.Op) (vars algebra.Vars) {
 	switch op := op.(type) {
-	case algebra.Triple:
+	case algebra.Triple, algebra.TripleTerm:
 		return nil
 	case *algebra.Filter:
 		vars = p.scopes.Reads(op.Conditions...).Minus(p.scopes.Of(op.Of).Certain)
@@ -106,6 +106,8 @@ func (p *planner) direct(op algebra.Op, in input) Steps {
 	switch op := op.(type) {
 	case algebra.Triple:
 		return Steps{&Scan{Pattern: op, Estimate: p.count(op, in.graph)}}
+	case algebra.TripleTerm:
+		return Steps{TripleTerm(op)}
 	case *algebra.Walk:
 		return Steps{Walk{op, in.nodes}}
 	case *algebra.Values:

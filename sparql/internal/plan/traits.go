@@ -45,7 +45,7 @@ func (p *planner) tested(exprs ...*algebra.Expr) (t traits) {
 
 func (p *planner) traits(op algebra.Op) traits {
 	switch op := op.(type) {
-	case algebra.Triple, *algebra.Walk, *algebra.Values:
+	case algebra.Triple, algebra.TripleTerm, *algebra.Walk, *algebra.Values:
 		return traits{names: p.scopes.Of(op).Possible}
 	case algebra.Join:
 		return p.traitsOfAll(op...)

@@ -66,18 +66,33 @@ func (CSV) Row(dst []byte, row []rdf.Term) []byte {
 		if i > 0 {
 			dst = append(dst, ',')
 		}
-		text := t.Value()
-		if t.Kind() == rdf.KindBlank {
-			text = string(t)
-		}
+		text := csvText(t)
 		// A line with nothing on it would be passed over by readers.
 		if needsQuotes(text) || text == "" && len(row) == 1 {
-			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+			text = quoted(text)
 		}
 		dst = append(dst, text...)
 	}
 	return append(dst, "\r\n"...)
 }
+
+func csvText(t rdf.Term) string {
+	switch t.Kind() {
+	case rdf.KindBlank:
+		return string(t)
+	case rdf.KindTriple:
+		inner, _ := t.Triple()
+		object := csvText(inner.Object)
+		if inner.Object.Kind() == rdf.KindLiteral {
+			object = quoted(object)
+		}
+		return "<<( " + csvText(inner.Subject) + " " + csvText(inner.Predicate) + " " + object + " )>>"
+	default:
+		return t.Value()
+	}
+}
+
+func quoted(text string) string { return `"` + strings.ReplaceAll(text, `"`, `""`) + `"` }
 
 func needsQuotes(text string) bool {
 	has := func(c byte) bool { return strings.IndexByte(text, c) >= 0 }

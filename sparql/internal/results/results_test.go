@@ -55,6 +55,20 @@ func TestOtherDecodersGetTheTextBack(t *testing.T) {
 	}
 }
 
+func TestTheTermsOfRDF12(t *testing.T) {
+	row := []rdf.Term{`<<( _:s <ex:p> "a \"b\""@ar--rtl )>>`}
+	for want, e := range map[string]results.Encoder{
+		`"object":{"type":"literal","value":"a \"b\"","xml:lang":"ar","its:dir":"rtl"}`:                                           new(results.JSON),
+		`<object><literal xml:lang="ar" xmlns:its="http://www.w3.org/2005/11/its" its:version="2.0" its:dir="rtl">a &#34;b&#34;<`: new(results.XML),
+		`"<<( _:s ex:p ""a """"b"""""" )>>"`: results.CSV{},
+		string(row[0]):                       results.TSV{},
+	} {
+		if got := encode(e, row); !bytes.Contains(got, []byte(want)) {
+			t.Errorf("%s lacks %s", got, want)
+		}
+	}
+}
+
 func TestXMLRefusesWhatItCannotHold(t *testing.T) {
 	x := new(results.XML)
 	x.Head(nil, []string{"a", "b"})

@@ -3,10 +3,10 @@ package results
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -18,21 +18,22 @@ var (
 
 // parts returns the terms of a triple term, which SPARQL 1.2 writes as a structure.
 func parts(t rdf.Term) []rdf.Term {
-	inner := textin.Triple(&ntterm.Scanner{Line: string(t), At: len("<<(")})
+	inner, _ := t.Triple()
 	return []rdf.Term{inner.Subject, inner.Predicate, inner.Object}
 }
 
-// annotation returns the language or the datatype that a literal states.
-func annotation(t rdf.Term) (name, text string) {
+// annotation returns the language or the datatype that a literal states, and its direction.
+func annotation(t rdf.Term) (name, text, direction string) {
 	if language := t.Language(); language != "" {
-		return "xml:lang", language
+		language, direction, _ = strings.Cut(language, "--")
+		return "xml:lang", language, direction
 	} else if datatype := t.Datatype(); datatype != "" && datatype != vocab.String {
-		return "datatype", string(datatype)
+		return "datatype", string(datatype), ""
 	}
-	return "", ""
+	return "", "", ""
 }
 
-// JSON is the SPARQL 1.1 Query Results JSON Format.
+// JSON is the SPARQL 1.2 Query Results JSON Format.
 type JSON struct {
 	variables []string
 	started   bool
@@ -85,8 +86,10 @@ func appendObject(dst []byte, names []string, row []rdf.Term) []byte {
 		} else {
 			dst = appendString(dst, t.Value())
 		}
-		if name, text := annotation(t); name != "" {
-			dst = appendString(append(appendString(append(dst, ','), name), ':'), text)
+		if name, text, direction := annotation(t); name != "" {
+			if dst = appendString(append(appendString(append(dst, ','), name), ':'), text); direction != "" {
+				dst = appendString(append(dst, `,"its:dir":`...), direction)
+			}
 		}
 		dst = append(dst, '}')
 	}
@@ -178,8 +181,11 @@ func (x *XML) Row(dst []byte, row []rdf.Term) []byte {
 
 func appendElement(dst []byte, t rdf.Term) []byte {
 	dst = append(append(dst, '<'), kindNames[t.Kind()]...)
-	if name, text := annotation(t); name != "" {
-		dst = append(appendText(append(dst, " "+name+`="`...), text), '"')
+	if name, text, direction := annotation(t); name != "" {
+		// The namespace is declared where it is used, so that results without directions stay those of 1.1.
+		if dst = append(appendText(append(dst, " "+name+`="`...), text), '"'); direction != "" {
+			dst = append(dst, ` xmlns:its="http://www.w3.org/2005/11/its" its:version="2.0" its:dir="`+direction+`"`...)
+		}
 	}
 	if dst = append(dst, '>'); t.Kind() == rdf.KindTriple {
 		for i, part := range parts(t) {

@@ -30,10 +30,10 @@ func toString(_ *Env, args []rdf.Term) rdf.Term {
 	}
 }
 
-func toBoolean(_ *Env, args []rdf.Term) rdf.Term {
+func toBoolean(env *Env, args []rdf.Term) rdf.Term {
 	switch k := NewKey(args[0]); k.class {
 	case aBoolean, aNumber:
-		return Truth(args[0])
+		return env.Truth(args[0])
 	case aString:
 		if b, ok := parseBool(trimmed(args[0])); ok {
 			return Bool(b)

@@ -29,8 +29,9 @@ func parseBool(text string) (b, ok bool) {
 	return b, b || text == "false" || text == "0"
 }
 
-// Truth returns the effective boolean value: True, False or an error.
-func Truth(t rdf.Term) rdf.Term {
+// Truth returns the effective boolean value: True, False or an error. SPARQL 1.1 has
+// one for an ill-formed number or boolean and for a string with a language, and 1.2 has not.
+func (env *Env) Truth(t rdf.Term) rdf.Term {
 	if t == True || t == False {
 		return t
 	}
@@ -38,11 +39,14 @@ func Truth(t rdf.Term) rdf.Term {
 	switch _, _, isNumber := precisionOf(datatype); {
 	case isNumber:
 		var n number
-		return Bool(n.parse(t) && n.truth())
+		if ok := n.parse(t); ok || !env.Strict {
+			return Bool(ok && n.truth())
+		}
 	case datatype == vocab.Boolean:
-		b, _ := parseBool(t.Value())
-		return Bool(b)
-	case datatype == vocab.String || datatype == vocab.LangString:
+		if b, ok := parseBool(t.Value()); ok || !env.Strict {
+			return Bool(b)
+		}
+	case datatype == vocab.String || !env.Strict && classOf(datatype) == aLangString:
 		return Bool(t.Value() != "")
 	}
 	return ""
@@ -78,7 +82,7 @@ func classOf(datatype rdf.Term) class {
 	switch datatype {
 	case vocab.String:
 		return aString
-	case vocab.LangString:
+	case vocab.LangString, vocab.DirLangString:
 		return aLangString
 	case vocab.Boolean:
 		return aBoolean
@@ -149,6 +153,8 @@ func NewKey(t rdf.Term) Key {
 func CheckRange(t rdf.Term) error {
 	if len(t) < MaxYearDigits || t[len(t)-1] != '>' {
 		return nil
+	} else if inner, ok := t.Triple(); ok {
+		return CheckRange(inner.Object)
 	}
 	switch c, text := classOf(t.Datatype()), t.Value(); {
 	case c == aDuration && len(text) > longestDuration:
@@ -171,6 +177,8 @@ func compareValues(a, b *Key) int {
 		return a.moment.compare(b.moment, 0)
 	case aDuration:
 		return a.duration.compare(b.duration)
+	case tripleTerm:
+		return orderTriples(a.term, b.term)
 	default:
 		return cmp.Compare(a.term.Value(), b.term.Value())
 	}
@@ -186,7 +194,7 @@ func Order(a, b *Key) int {
 		x, y := a.number.asDouble(), b.number.asDouble()
 		return cmp.Or(cmp.Compare(x, y), cmp.Compare(max(a.number.precision, decimal), max(b.number.precision, decimal)))
 	}
-	if order := compareValues(a, b); order != 0 || a.class < aLangString {
+	if order := compareValues(a, b); order != 0 || a.class < aLangString || a.class == tripleTerm {
 		return order
 	}
 	return cmp.Compare(a.term, b.term)
@@ -202,6 +210,8 @@ func Equal(x, y rdf.Term) rdf.Term {
 	switch {
 	case x == "" || y == "":
 		return ""
+	case x.Kind() == rdf.KindTriple && y.Kind() == rdf.KindTriple:
+		return equalTriples(x, y)
 	case x.Kind() != rdf.KindLiteral || y.Kind() != rdf.KindLiteral:
 		return Bool(x == y)
 	}

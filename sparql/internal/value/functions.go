@@ -22,6 +22,8 @@ type Env struct {
 	*meter.Meter
 	Base string
 	Now  time.Time
+	// Strict says that the rules of SPARQL 1.2 hold where those of 1.1 differ.
+	Strict bool
 	// Solution tells solutions apart, for BNODE with an argument.
 	Solution func() string
 	// Warn, if set, is told of an error that would otherwise go unnoticed.
@@ -58,7 +60,7 @@ const many = math.MaxInt
 var functions = map[string]definition{
 	"BOUND": {1, 1, nil}, "IF": {3, 3, nil}, "COALESCE": {0, many, nil},
 
-	"!":  {1, 1, unary(func(t rdf.Term) rdf.Term { return Not(Truth(t)) })},
+	"!":  {1, 1, func(env *Env, a []rdf.Term) rdf.Term { return Not(env.Truth(a[0])) }},
 	"=":  {2, 2, func(_ *Env, a []rdf.Term) rdf.Term { return Equal(a[0], a[1]) }},
 	"!=": {2, 2, func(_ *Env, a []rdf.Term) rdf.Term { return Not(Equal(a[0], a[1])) }},
 	"<":  {2, 2, relation(func(order int) bool { return order < 0 })},
@@ -75,8 +77,14 @@ var functions = map[string]definition{
 	"ISNUMERIC": {1, 1, unary(func(t rdf.Term) rdf.Term { return Bool(new(number).parse(t)) })},
 	"STR":       {1, 1, unary(Str)}, "LANG": {1, 1, unary(lang)}, "DATATYPE": {1, 1, unary(rdf.Term.Datatype)},
 	"IRI": {1, 1, toIRI}, "URI": {1, 1, toIRI}, "BNODE": {0, 1, toBlank}, "STRDT": {2, 2, withDatatype}, "STRLANG": {2, 2, withLanguage},
-	"UUID":    {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.IRI("urn:uuid:" + uuid()) }},
-	"STRUUID": {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.Literal(uuid()) }},
+	"LANGDIR": {1, 1, unary(direction)}, "STRLANGDIR": {3, 3, withDirection},
+	"HASLANG":    {1, 1, unary(func(t rdf.Term) rdf.Term { return Bool(t.Language() != "") })},
+	"HASLANGDIR": {1, 1, unary(func(t rdf.Term) rdf.Term { return Bool(t.Direction() != "") })},
+	"UUID":       {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.IRI("urn:uuid:" + uuid()) }},
+	"STRUUID":    {0, 0, func(*Env, []rdf.Term) rdf.Term { return rdf.Literal(uuid()) }},
+
+	"TRIPLE":   {3, 3, func(env *Env, a []rdf.Term) rdf.Term { return env.MakeTriple(a[0], a[1], a[2]) }},
+	"ISTRIPLE": {1, 1, is(rdf.KindTriple)}, "SUBJECT": {1, 1, part(0)}, "PREDICATE": {1, 1, part(1)}, "OBJECT": {1, 1, part(2)},
 
 	"STRLEN": {1, 1, textLength}, "SUBSTR": {2, 3, substring}, "UCASE": {1, 1, inCase(strings.ToUpper, cases.Upper)}, "LCASE": {1, 1, inCase(strings.ToLower, cases.Lower)},
 	"STRSTARTS": {2, 2, textTest(strings.HasPrefix)}, "STRENDS": {2, 2, textTest(strings.HasSuffix)}, "CONTAINS": {2, 2, textTest(strings.Contains)},
@@ -155,7 +163,15 @@ func lang(t rdf.Term) rdf.Term {
 	if t.Kind() != rdf.KindLiteral {
 		return ""
 	}
-	return rdf.Literal(t.Language())
+	tag, _, _ := strings.Cut(t.Language(), "--")
+	return rdf.Literal(tag)
+}
+
+func direction(t rdf.Term) rdf.Term {
+	if t.Kind() != rdf.KindLiteral {
+		return ""
+	}
+	return rdf.Literal(t.Direction())
 }
 
 func valid(t rdf.Term) rdf.Term {
@@ -195,11 +211,18 @@ func withDatatype(_ *Env, args []rdf.Term) rdf.Term {
 	return rdf.TypedLiteral(args[0].Value(), args[1])
 }
 
-func withLanguage(_ *Env, args []rdf.Term) rdf.Term {
-	if !isSimple(args[0]) || !isSimple(args[1]) || args[1].Value() == "" {
+func withLanguage(env *Env, args []rdf.Term) rdf.Term {
+	if !isSimple(args[0]) || !isSimple(args[1]) || args[1].Value() == "" || env.Strict && strings.Contains(args[1].Value(), "--") {
 		return ""
 	}
 	return valid(rdf.LangLiteral(args[0].Value(), args[1].Value()))
+}
+
+func withDirection(_ *Env, args []rdf.Term) rdf.Term {
+	if !isSimple(args[0]) || !isSimple(args[1]) || args[1].Value() == "" || args[2] != `"ltr"` && args[2] != `"rtl"` {
+		return ""
+	}
+	return valid(rdf.DirLangLiteral(args[0].Value(), args[1].Value(), args[2].Value()))
 }
 
 // uuid returns one of version 4.

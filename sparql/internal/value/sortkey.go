@@ -29,6 +29,9 @@ func AppendSortKey(dst []byte, t rdf.Term, descending bool) []byte {
 		dst = appendText(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(dst, uint64(days)^1<<63), uint32(second)), k.moment.fraction)
 	case k.class == aDuration:
 		dst = appendExact(appendExact(dst, &k.duration.length().exact), &k.duration.months)
+	case k.class == tripleTerm:
+		inner, _ := t.Triple()
+		dst = AppendSortKey(AppendSortKey(AppendSortKey(dst, inner.Subject, false), inner.Predicate, false), inner.Object, false)
 	default:
 		if dst = appendText(dst, t.Value()); k.class == aLangString || k.class == unknown {
 			dst = appendText(dst, string(t[len(t.Value())+len(`""`):]))
@@ -74,6 +77,9 @@ func Hash(t rdf.Term) uint32 {
 		return math.Float32bits(float32(k.number.asDouble())) &^ (1 << 31) // the two zeros are equal
 	case k.class >= aBoolean && k.class < aString:
 		return uint32(xxhash.Sum64(AppendSortKey(nil, t, false)))
+	case k.class == tripleTerm:
+		inner, _ := t.Triple()
+		return (Hash(inner.Subject)*31+Hash(inner.Predicate))*31 + Hash(inner.Object)
 	default:
 		return uint32(xxhash.Sum64String(string(t)))
 	}

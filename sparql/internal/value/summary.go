@@ -137,7 +137,7 @@ func (s Summary) Compare(other Summary) (order int, known bool) {
 // Distinct reports whether = is false for any two different terms with these summaries.
 func (s Summary) Distinct(other Summary) bool {
 	a, b := s.class(), other.class()
-	alone := func(c class) bool { return c == blankNode || c == iri || c == aLangString || c == tripleTerm }
+	alone := func(c class) bool { return c == blankNode || c == iri || c == aLangString || c == tripleTerm && a != b }
 	return a != unbound && b != unbound && (alone(a) || alone(b) || a != unknown && b != unknown && (a != b || a == aString))
 }
 

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math/big"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
@@ -17,6 +18,10 @@ import (
 
 func typed(text, datatype string) rdf.Term {
 	return rdf.TypedLiteral(text, rdf.Term(vocab.XSD+datatype))
+}
+
+func about(subject, object rdf.Term) rdf.Term {
+	return rdf.TripleTerm(rdf.Triple{Subject: subject, Predicate: "ex:p", Object: object})
 }
 
 func call(name string, args ...rdf.Term) rdf.Term {
@@ -35,7 +40,9 @@ var ranks = [][]rdf.Term{
 	{typed("1999-12", "gYearMonth")}, {typed("-0044", "gYear")}, {typed("1616", "gYear")}, {typed("--02-29", "gMonthDay")}, {typed("--12", "gMonth")}, {typed("---31", "gDay")},
 	{typed("-P1Y", "duration")}, {typed("PT0S", "dayTimeDuration"), typed("P0M", "yearMonthDuration")}, {typed("PT90M", "duration"), typed("PT1H1800.0S", "dayTimeDuration")},
 	{typed("P9D", "dayTimeDuration")}, {typed("P10D", "dayTimeDuration")}, {typed("P1M", "duration")}, {typed("P1Y", "yearMonthDuration"), typed("P12M", "duration")},
-	{`"a"`}, {"\"a\x00\""}, {`"a!"`}, {`"a"@de`}, {`"a"@en`}, {typed("128", "byte")},
+	{`"a"`}, {"\"a\x00\""}, {`"a!"`}, {`"a"@de`}, {`"a"@en`}, {`"a"@en--ltr`}, {`"a"@en--rtl`}, {typed("128", "byte")},
+	{about("_:a", `"z"`)}, {about("ex:a", typed("9", "integer")), about("ex:a", typed("9.0", "decimal"))}, {about("ex:a", typed("10", "integer"))},
+	{about("ex:a", about("ex:a", value.True)), about("ex:a", about("ex:a", typed("1", "boolean")))}, {about("ex:b", "ex:a")},
 }
 
 func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
@@ -61,7 +68,7 @@ func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
 			}
 			for operator, want := range map[string]bool{"<": i < j, "<=": i <= j, "=": i == j, "!=": i != j, ">=": i >= j, ">": i > j} {
 				// Equal values of the classes that have several spellings must be comparable.
-				if got := call(operator, x, y); got != value.Bool(want) && (got != "" || i == j && x != y) {
+				if got := call(operator, x, y); got != value.Bool(want) && (got != "" || i == j && x != y && (x.Kind() != rdf.KindTriple || strings.HasSuffix("!=", operator))) {
 					t.Errorf("%v %s %v is %v", x, operator, y, got)
 				}
 			}
@@ -109,6 +116,12 @@ func TestTypesLanguagesAndErrors(t *testing.T) {
 		{"CONCAT", []rdf.Term{`"a"@en`, `"b"@en`}, `"ab"@en`},
 		{"CONCAT", []rdf.Term{`"a"@en`, `"b"`, `"c"@en`}, `"abc"`},
 		{"STRAFTER", []rdf.Term{`"ab"@en`, `"c"`}, `""`},
+		{"STRAFTER", []rdf.Term{`"ab"@en--rtl`, `"a"`}, `"b"@en--rtl`},
+		{"UCASE", []rdf.Term{`"ab"@en--rtl`}, `"AB"@en--rtl`},
+		{"CONTAINS", []rdf.Term{`"ab"@en--rtl`, `"a"@en--ltr`}, ""},
+		{"STRLANGDIR", []rdf.Term{`"a"`, `"en--ltr"`, `"ltr"`}, ""},
+		{"OBJECT", []rdf.Term{about("ex:a", "\"a\n\" )>>\"")}, "\"a\n\" )>>\""},
+		{"SUBJECT", []rdf.Term{"ex:a"}, ""},
 		{"CONTAINS", []rdf.Term{`"ab"@en`, `"a"@de`}, ""},
 		{"LANGMATCHES", []rdf.Term{`"eng"`, `"en"`}, value.False},
 		{"REGEX", []rdf.Term{`"A٣"`, `"^a \d$"`, `"ix"`}, value.True},
