@@ -1,4 +1,4 @@
-// Package sparql answers SPARQL 1.1 queries over every version of an archive.
+// Package sparql answers SPARQL 1.1 and 1.2 queries over every version of an archive.
 //
 // [Parse] makes a [Query]. [Query.Plan] prepares it for an archive.View, and the
 // [Plan] streams its results or writes them in a standard format.
@@ -13,6 +13,7 @@
 //	GRAPH <archive:log>        the number, time, message, tags and diffs of each version
 //
 // Everything has its standard meaning. GRAPH ?v is evaluated once, with stretches of
-// versions carried through the joins. Update and SERVICE are refused with
-// [errors.ErrUnsupported].
+// versions carried through the joins. SERVICE takes the same names but for the log, and
+// gives the whole data set of a version or a diff. Any other SERVICE, and Update, are
+// refused with [errors.ErrUnsupported].
 package sparql

@@ -108,13 +108,20 @@ func (q queries) element(depth int) string {
 	case 7:
 		return "VALUES (?a ?c) { (" + q.resource() + " UNDEF) (" + q.resource() + " <ex:nowhere>) }"
 	case 8, 9:
-		return "GRAPH " + q.one("?v", "?v", "?v", "?w", "<version:1>", "<added:0..3>", "<deleted:1..2>") + " " + q.group(depth-1)
+		return q.graph() + " " + q.group(depth-1)
 	case 10:
 		return "{ " + q.selection(depth-1) + " }"
 	case 11:
 		return q.group(depth - 1)
 	}
 	return q.triple()
+}
+
+func (q queries) graph() string {
+	if q.IntN(4) == 0 {
+		return q.one("SERVICE ", "SERVICE ", "SERVICE SILENT ") + q.one("?v", "?v", "<version:1>", "<added:0..3>", "<deleted:1..2>")
+	}
+	return "GRAPH " + q.one("?v", "?v", "?v", "?w", "<version:1>", "<added:0..3>", "<deleted:1..2>")
 }
 
 func (q queries) selection(depth int) string {

@@ -68,7 +68,7 @@ func TestAKnownTripleTermIsLookedUp(t *testing.T) {
 	view := archiveOf(t, nil, triples)
 	for _, where := range []string{"<ex:7> <ex:next> ?o ~ ?r", "VALUES ?o { <ex:8> } << <ex:7> <ex:next> ?o ~ ?r >>", "BIND(<ex:8> AS ?o) << <ex:7> <ex:next> ?o ~ ?r >>"} {
 		text := "SELECT ?r { " + where + " }"
-		plan := must.Get(must.Get(sparql.Parse(text, rdf.ReadOptions{}))(t).Plan(t.Context(), view, sparql.Options{}))(t).Explain()
+		plan := explain(t, view, text)
 		if before, _, _ := strings.Cut(plan, "reifies"); !strings.Contains(before, "Triple term") {
 			t.Errorf("all reifiers are read:\n%s", plan)
 		}

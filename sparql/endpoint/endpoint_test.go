@@ -120,6 +120,8 @@ func TestProtocol(t *testing.T) {
 	s.expect(s.get(query(count), "Accept", "image/png"), 406, "text/csv")
 	s.expect(s.get(query("SELECT *\n{ ?s }")), 400, "query:2:6: expected")
 	s.expect(s.get(query("ASK { SERVICE <ex:s> {} }")), 400, "SERVICE is not supported")
+	s.expect(s.get(query("ASK { BIND(<ex:s> AS ?v) SERVICE ?v {} }")), 400, "SERVICE is not supported")
+	s.expect(s.get(query("ASK { SERVICE <version:none> {} }")), 404, "version:none")
 	s.expect(s.get(query(count)+"&query=ASK{}"), 400, "once")
 	s.expect(s.get(query(count)+"&version=9"), 404, "unknown version")
 	s.expect(post("/sparql", "application/sparql-update", "CLEAR ALL"), 400, "not supported")

@@ -71,6 +71,8 @@ func (x *exchange) query(text string, opts sparql.Options) error {
 	}
 	if err = plan.Write(x.Context(), &x.response, format); errors.As(err, new(results.NotXML)) {
 		return refuse(http.StatusNotAcceptable, "%w (Accept: application/sparql-results+json)", err)
+	} else if errors.Is(err, errors.ErrUnsupported) { // a regular expression, or the value of a SERVICE variable
+		return refusal{http.StatusBadRequest, err}
 	}
 	return err
 }

@@ -16,6 +16,14 @@ const Hidden = "."
 // IsHidden reports whether a variable is one that the query did not name.
 func IsHidden(name string) bool { return strings.HasPrefix(name, Hidden) }
 
+// NamesVersion reports whether a term has the form of the name of a version or a diff.
+func NamesVersion(t rdf.Term) bool {
+	return strings.HasPrefix(string(t), "version:") || strings.HasPrefix(string(t), "added:") || strings.HasPrefix(string(t), "deleted:")
+}
+
+// OtherService describes, for its refusal, a SERVICE whose name fails NamesVersion.
+const OtherService = "other than on <version:V>, <added:I..J> or <deleted:I..J>, SERVICE"
+
 // Node is a term or, if Term is empty, a variable.
 type Node struct {
 	Term rdf.Term
@@ -48,6 +56,7 @@ type Query struct {
 	TemplateTerms   []TripleTerm // that the template has, the inner ones first
 	Resources       []Node       // of DESCRIBE
 	Size            int          // bytes of the IRIs that prefixes and the base have made
+	Services        Vars         // that follow SERVICE
 	// Strict says that the query declares version 1.2, whose rules then hold where those of 1.1 differ.
 	Strict bool
 }
@@ -91,10 +100,11 @@ type (
 		Of Op
 		Binding
 	}
-	// Graph is GRAPH.
+	// Graph is GRAPH, or SERVICE on a version or a diff.
 	Graph struct {
-		Name Node
-		Of   Op
+		Name            Node
+		Of              Op
+		Service, Silent bool
 	}
 	// Values is VALUES. An empty term is UNDEF.
 	Values struct {

@@ -154,7 +154,10 @@ func (known Scopes) compute(op Op) (s Scope) {
 	case *Extend:
 		return known.Of(op.Of).Join(Scope{nil, Vars{}.With(op.Var), known.Reads(op.Expr).With(op.Var)})
 	case *Graph:
-		return known.Of(op.Of).Join(scopeOfNodes(op.Name))
+		if s = known.Of(op.Of); op.Silent {
+			s.Certain = nil
+		}
+		return s.Join(scopeOfNodes(op.Name))
 	case *Values:
 		for i, v := range op.Vars {
 			if !slices.ContainsFunc(op.Rows, func(row []rdf.Term) bool { return row[i] == "" }) {

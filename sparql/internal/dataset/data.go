@@ -32,7 +32,8 @@ type Data struct {
 	opts     Options
 	stored   ID // the last of the archive's own
 	unnamed  Graph
-	listed   *listedGraphs // nil if the named graphs are the versions
+	set      Set
+	renamed  *listedGraphs // of Options.Graphs
 	resolved map[rdf.Term]Graph
 	log      *logGraph // once the query has named it
 	warnings int
@@ -54,21 +55,31 @@ func New(ctx context.Context, view *archive.View, opts Options) (*Data, error) {
 	} else if view.Len() > 0 {
 		d.unnamed = d.version(view.Latest())
 	}
-	names := slices.Sorted(maps.Keys(opts.Graphs))
-	if opts.From != nil || opts.FromNamed != nil {
-		from, err := d.list(ctx, opts.From)
-		if err != nil {
+	var err error
+	if opts.Graphs != nil {
+		if d.renamed, err = (Set{data: d}).list(ctx, slices.Sorted(maps.Keys(opts.Graphs))); err != nil {
 			return nil, err
 		}
-		if d.unnamed, names = (&mergedGraph{from.graphs}), opts.FromNamed; len(from.graphs) == 1 {
-			d.unnamed = from.graphs[0]
-		}
-	} else if opts.Graphs == nil {
-		return d, nil
 	}
-	var err error
-	d.listed, err = d.list(ctx, names)
+	if d.set = d.SetOf(d.unnamed); opts.From != nil || opts.FromNamed != nil {
+		err = d.choose(ctx)
+	}
 	return d, err
+}
+
+// choose replaces the data set by the graphs of FROM and FROM NAMED.
+func (d *Data) choose(ctx context.Context) error {
+	all := Set{Quads: d.set.Quads, data: d}
+	from, err := all.list(ctx, d.opts.From)
+	if err != nil {
+		return err
+	}
+	if d.unnamed = (&mergedGraph{parts: from.graphs}); len(from.graphs) == 1 {
+		d.unnamed = from.graphs[0]
+	}
+	d.set = Set{data: d}
+	d.set.listed, err = all.list(ctx, d.opts.FromNamed)
+	return err
 }
 
 var errTooManyTerms = fmt.Errorf("for SPARQL, the number of terms is %w of %d", archive.ErrLimit, uint32(MaxID))
@@ -76,13 +87,11 @@ var errTooManyTerms = fmt.Errorf("for SPARQL, the number of terms is %w of %d", 
 // Default implements Dataset.
 func (d *Data) Default() Graph { return d.unnamed }
 
-// Named implements Dataset.
-func (d *Data) Named() Named {
-	if d.listed != nil {
-		return d.listed
-	}
-	return allVersions{d}
-}
+// Versions returns the versions by their numbers.
+func (d *Data) Versions() Named { return allVersions{d} }
+
+// Own reports whether an ID is that of a term in the archive.
+func (d *Data) Own(id ID) bool { return id <= d.stored }
 
 // Terms returns the number of IDs that mean the same to every query, 0 included.
 func (d *Data) Terms() int { return int(d.stored) + d.view.Len() + 1 }

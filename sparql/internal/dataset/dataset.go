@@ -1,5 +1,7 @@
-// Package dataset is a view of an archive as SPARQL sees it: a default graph, and
-// versions, diffs and the log as named graphs.
+// Package dataset is a view of an archive as SPARQL sees it: a default [Graph], and a
+// [Set] of named graphs. Those are the versions of a graph archive, or the stored
+// graphs of a dataset archive. Versions, diffs and the log can be named in both.
+// SERVICE leads to the default graph and the set of another version.
 //
 // A term has one ID in all graphs. The archive's own terms come first, then the
 // names of the versions, and then what only the log has.
@@ -28,11 +30,20 @@ func (t Triple) key() rows.Key { return rows.Key{A: t[0], B: t[1], C: t[2]} }
 type Dataset interface {
 	// ID returns 0 for a term that no graph has.
 	ID(rdf.Term) (ID, error)
+	// Default and Set are what a query sees outside any SERVICE.
 	Default() Graph
-	// Graph returns the graph that GRAPH reads for an IRI, or nil.
-	Graph(ctx context.Context, name rdf.Term) (Graph, error)
-	// Named returns the graphs that GRAPH ?g ranges over.
-	Named() Named
+	Set() Set
+	// Services returns the default graphs of what SERVICE ?v ranges over.
+	Services() Named
+	// Service returns the default graph of what SERVICE reads for a name. For one
+	// that stands for no version it fails, or if silent returns nil.
+	Service(ctx context.Context, name rdf.Term, silent bool) (Graph, error)
+	// SetOf returns the named graphs that go with the default graph of a service.
+	SetOf(Graph) Set
+	// Quads reports whether the archive's named graphs are stored ones.
+	Quads() bool
+	// MayNameVersions reports whether a term outside the log may name a version or a diff.
+	MayNameVersions() bool
 }
 
 // Graph is a set of triples. It must be comparable.
@@ -47,6 +58,23 @@ type Graph interface {
 	Tight() bool
 	// Key is the same for the same graph in all views of one commit.
 	Key() string
+	// Timed reports whether it has the triples of all versions at once, marked as
+	// history.Across says.
+	Timed() bool
+	// At returns a timed graph as it is in one version, and any other as it is.
+	At(version int) Graph
+}
+
+// Quads is the stored named graphs of a data set, all at once. As a Graph it has a triple
+// as often as they do.
+type Quads interface {
+	Graph
+	// MatchQuads is Match with the name of each row's graph.
+	MatchQuads(ctx context.Context, pattern Triple, offset int64, use func(batch []rows.Row, graphs []ID) bool) error
+	// In returns one of the graphs. It is empty where that does not exist.
+	In(name ID) Graph
+	// Names has a triple for each graph that exists, with its name in all three places.
+	Names() Graph
 }
 
 // Named is graphs that are numbered from 0.
@@ -56,7 +84,6 @@ type Named interface {
 	// Number returns -1 for a name that is not among them.
 	Number(name rdf.Term) int
 	Graph(n int) Graph
-	// History returns nil unless graph n is version n of a history. It then has the
-	// triples of all at once, marked as history.Across says.
+	// History returns nil unless graph n is version n of a history, and then the timed graph of all.
 	History() Graph
 }

@@ -30,7 +30,15 @@ const allAtOnce = -1
 func (d *Data) version(n int) Graph { return storedGraph{d, n} }
 
 func (storedGraph) Tight() bool   { return true }
+func (g storedGraph) Timed() bool { return g.version == allAtOnce }
 func (g storedGraph) Key() string { return strconv.Itoa(g.version) }
+
+func (g storedGraph) At(version int) Graph {
+	if g.Timed() {
+		g.version = version
+	}
+	return g
+}
 
 func (g storedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) error {
 	q := history.Query{Kind: history.At, From: g.version, To: g.version}
@@ -66,8 +74,10 @@ type addedGraph struct {
 	from, to int
 }
 
-func (addedGraph) Tight() bool   { return false }
-func (g addedGraph) Key() string { return fmt.Sprint(g.from, "..", g.to) }
+func (addedGraph) Tight() bool    { return false }
+func (addedGraph) Timed() bool    { return false }
+func (g addedGraph) At(int) Graph { return g }
+func (g addedGraph) Key() string  { return fmt.Sprint(g.from, "..", g.to) }
 
 func (g addedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) error {
 	if g.data.lacks(pattern) {
@@ -121,7 +131,9 @@ func count(ctx context.Context, g Graph, pattern Triple) (n int64, err error) {
 // mergedGraph has each triple of its parts once.
 type mergedGraph struct{ parts []Graph }
 
-func (*mergedGraph) Tight() bool { return false }
+func (*mergedGraph) Tight() bool    { return false }
+func (*mergedGraph) Timed() bool    { return false }
+func (g *mergedGraph) At(int) Graph { return g }
 
 func (g *mergedGraph) Key() string {
 	keys := make([]string, len(g.parts))

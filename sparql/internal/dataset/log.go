@@ -117,8 +117,10 @@ func (d *Data) readLog(m *meter.Meter) *logGraph {
 	return l
 }
 
-func (*logGraph) Tight() bool { return true }
-func (*logGraph) Key() string { return string(Log) }
+func (*logGraph) Tight() bool    { return true }
+func (*logGraph) Timed() bool    { return false }
+func (l *logGraph) At(int) Graph { return l }
+func (*logGraph) Key() string    { return string(Log) }
 
 func (l *logGraph) matches(pattern Triple) (rows.Order, []rows.Row) {
 	keys := rows.Matching(pattern.key())

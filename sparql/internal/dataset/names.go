@@ -18,29 +18,11 @@ const versionScheme = "version:"
 // longestName is that of a version: a tag in percent encoding.
 const longestName = 3 * archive.MaxTag
 
-// Graph implements Dataset.
-func (d *Data) Graph(ctx context.Context, name rdf.Term) (Graph, error) {
-	if d.listed == nil {
-		return d.resolve(ctx, name)
-	}
-	if n := d.listed.Number(name); n >= 0 {
-		return d.listed.graphs[n], nil
-	}
-	return nil, nil
-}
-
-// Bound is Graph for the value of a variable, which may be any term but cannot stand for the log.
-func (d *Data) Bound(ctx context.Context, name rdf.Term) (Graph, error) {
-	if scheme, _, _ := strings.Cut(string(name), ":"); d.listed == nil && scheme != "version" && scheme != "added" && scheme != "deleted" {
-		return nil, nil
-	}
-	return d.Graph(ctx, name)
-}
-
-func (d *Data) list(ctx context.Context, names []rdf.Term) (*listedGraphs, error) {
+// list leaves out the names that a set has no graph for.
+func (s Set) list(ctx context.Context, names []rdf.Term) (*listedGraphs, error) {
 	l := &listedGraphs{numbers: map[rdf.Term]int{}}
 	for _, name := range names {
-		graph, err := d.resolve(ctx, name)
+		graph, err := s.Graph(ctx, name)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -53,7 +35,7 @@ func (d *Data) list(ctx context.Context, names []rdf.Term) (*listedGraphs, error
 
 // resolve returns nil for a name that stands for no graph.
 func (d *Data) resolve(ctx context.Context, name rdf.Term) (Graph, error) {
-	const mostKept, mostWarnings = 1 << 12, 10
+	const mostWarnings = 10
 	graph, known := d.resolved[name]
 	if known {
 		return graph, nil
@@ -68,10 +50,15 @@ func (d *Data) resolve(ctx context.Context, name rdf.Term) (Graph, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	d.remember(name, graph)
+	return graph, nil
+}
+
+func (d *Data) remember(name rdf.Term, graph Graph) {
+	const mostKept = 1 << 12
 	if len(d.resolved) < mostKept && len(name) <= 3*longestName {
 		d.resolved[name.Clone()] = graph
 	}
-	return graph, nil
 }
 
 var errNoSuchName = fmt.Errorf("%w: graphs are named as in version:3, added:3..5, deleted:3..5 and archive:log", archive.ErrUnknownVersion)

@@ -42,7 +42,7 @@ type cells struct {
 	constants   []rdf.Term
 	byTerm      map[rdf.Term]cell // the constants, and terms of the dataset that are named
 	lately      map[rdf.Term]cell // what idOf gave
-	names       []cell            // of the named graphs, once needed
+	names       []cell            // of the versions, once needed
 	counts      [128]rdf.Term     // the smallest integers, once needed
 	passing     []rdf.Term
 	passingSize int
@@ -212,13 +212,13 @@ func (r *Run) same(a, b cell) bool {
 	return a == b || max(a, b) >= firstInteger && r.Tick() && r.term(a) == r.term(b)
 }
 
-// nameOf returns the cell of a named graph's name.
+// nameOf returns the cell of a version's name.
 func (r *Run) nameOf(n int) cell {
 	if r.names == nil {
-		r.names = make([]cell, r.data.Named().Len())
+		r.names = make([]cell, r.data.Versions().Len())
 	}
 	if r.names[n] == 0 {
-		name := r.data.Named().Name(n)
+		name := r.data.Versions().Name(n)
 		if r.names[n] = r.idOf(name); r.names[n] == 0 {
 			r.names[n] = r.constant(name)
 		}

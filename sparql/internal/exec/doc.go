@@ -10,6 +10,8 @@
 //   - Under GRAPH ?v a solution has two more columns, for a stretch of versions. Joins
 //     intersect stretches, and OPTIONAL and NOT EXISTS subtract them. Versions are listed
 //     last, if at all (graph.go, versions.go).
+//   - Under GRAPH ?g in a dataset archive, the graph is a fourth place of each triple pattern. Only
+//     a solution that no pattern has given a graph is tried in each (stored.go).
 //   - Comparisons work on cached summaries, and a function of one variable is worked out
 //     once for each term (expression.go). Computed terms last only for their batch (cells.go).
 //   - Sorting, grouping and DISTINCT go on in a temporary file when memory is short

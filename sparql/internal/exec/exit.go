@@ -70,7 +70,7 @@ func (x *exit) list(in *batch) bool {
 	for row, name := range in.column(x.name) {
 		s := x.versions.of(in, row)
 		if name != 0 { // the steps have bound it too
-			n := cell(x.data.Named().Number(x.term(name)))
+			n := cell(x.data.Versions().Number(x.term(name)))
 			s = stretch{max(s.from, n), min(s.to, n+1)}
 		}
 		for version := s.from; version < s.to && more; version++ {
@@ -85,10 +85,10 @@ func (x *exit) list(in *batch) bool {
 func (x *exit) room() int { return int(min(x.Limit()/256, 1<<20)) }
 
 // fits reports whether there is room to add up so many rows, at least some at a time.
-func (x *exit) fits(n int) bool { return (x.data.Named().Len()+1)*min(n, 8) <= x.room() }
+func (x *exit) fits(n int) bool { return (x.data.Versions().Len()+1)*min(n, 8) <= x.room() }
 
 func (x *exit) addUp(in *batch) bool {
-	width, weights := x.data.Named().Len()+1, x.weights(in)
+	width, weights := x.data.Versions().Len()+1, x.weights(in)
 	for start := 0; start < in.n; {
 		n := min(in.n-start, (x.room()-len(x.changes))/width)
 		if n == 0 {
@@ -123,7 +123,7 @@ func (x *exit) end() bool {
 		return true
 	}
 	defer x.begin(true)
-	width := x.data.Named().Len() + 1
+	width := x.data.Versions().Len() + 1
 	return x.build(2+len(x.others), x.sums, func(b *builder) bool {
 		var total int64
 		for i, change := range x.changes {

@@ -70,24 +70,24 @@ func (r *Run) bind(s plan.Bind, sc scope, next stage) stage {
 		return next
 	}
 	ev, e := &evaluator{Run: r}, r.emitter(next)
-	compute, filled := ev.compute(s.Expr), []column{s.Var}
+	compute := ev.compute(s.Expr)
 	ev.reads = ev.reads.With(s.Var)
 	return ev.stage(s.Expr, sc, func(in *batch) bool {
-		before := in.column(s.Var)
-		return e.making(in, filled, func(row int) bool {
+		more, values, before := e.begin(in, s.Var), e.buffer(s.Var), in.column(s.Var)
+		return more && e.making(func(row int) bool {
 			ev.row = row
 			c := compute()
-			e.buffer(s.Var)[e.n] = max(c, before[row])
+			values[e.n] = max(c, before[row])
 			return r.compatible(c, before[row])
 		})
 	}, next)
 }
 
-// making is for a step that makes passing terms. It pushes the rows that fill fills in and accepts.
-func (e *emitter) making(in *batch, filled []column, fill func(row int) bool) bool {
-	since, more := e.mark(), e.begin(in, filled...)
+// making is for a step that makes passing terms. After begin, it pushes the rows that fill accepts.
+func (e *emitter) making(fill func(row int) bool) bool {
+	since, more := e.mark(), true
 	defer e.forget(since)
-	for row := 0; row < in.n && more; row++ {
+	for row, n := 0, e.in.n; row < n && more; row++ {
 		if more = (!fill(row) || e.add(row)) && e.Tick() && (!e.heavy(since) || e.flush()); e.n == 0 {
 			e.forget(since)
 		}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
-	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/table"
@@ -136,9 +135,9 @@ func (r *Run) subquery(p *plan.Select, sc scope, next stage) stage {
 		use := r.pushing(p.Project, next)
 		return next.before(func(*batch) bool { return produce(use) })
 	}
-	kept, size := map[dataset.Graph]*solutions{}, int64(0)
+	kept, size := map[place]*solutions{}, int64(0)
 	return j.stage(func(in *batch) bool {
-		s, known := kept[r.active]
+		s, known := kept[r.place]
 		if !known {
 			if size > r.Limit()/4 && !p.Volatile {
 				for _, other := range kept {
@@ -156,7 +155,7 @@ func (r *Run) subquery(p *plan.Select, sc scope, next stage) stage {
 			} else {
 				size += 3 * int64(s.memory.Used())
 			}
-			kept[r.active] = s
+			kept[r.place] = s
 		}
 		if s != nil || r.Err() != nil {
 			return r.Err() == nil && j.join(in, s)

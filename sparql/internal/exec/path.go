@@ -109,7 +109,7 @@ func (p *path) step(from cell, during stretch, d direction, use visitor) bool {
 		return visit(t.Columns, first[0], end[0])
 	}
 	pattern[d] = from
-	return p.lookUp(s, pattern, 0, &p.found, func(n int) bool { return visit(p.found[:], 0, uint32(n)) })
+	return p.lookUp(s, pattern, 0, 0, &p.found, func(n int) bool { return visit(p.found[:], 0, uint32(n)) })
 }
 
 func (p *path) repeat(from cell, during stretch, d direction, use visitor) bool {

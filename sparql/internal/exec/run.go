@@ -18,8 +18,7 @@ type Run struct {
 	query *algebra.Query
 	disk  *temp.Disk
 
-	// Patterns are matched in the active graph. That is history in all versions at once.
-	active, history dataset.Graph
+	place
 
 	columns        int // the variables, and those that steps have added
 	weight, serial column
@@ -34,9 +33,16 @@ type Run struct {
 	sources
 }
 
+// place is the graph that patterns are matched in, and the named graphs that GRAPH reaches
+// from there. Either may be timed, and the graph may be all stored ones at once.
+type place struct {
+	active dataset.Graph
+	set    dataset.Set
+}
+
 // New returns a run.
 func New(env *value.Env, q *algebra.Query, data *dataset.Data, disk *temp.Disk) *Run {
-	r := &Run{Env: env, data: data, query: q, disk: disk, active: data.Default(), history: data.Named().History(), columns: len(q.Names)}
+	r := &Run{Env: env, data: data, query: q, disk: disk, place: place{data.Default(), data.Set()}, columns: len(q.Names)}
 	r.weight, r.serial = r.newColumn(), r.newColumn()
 	r.tableRoom, r.termRoom = env.Limit()/2, env.Limit()/4
 	r.known = data.Cache.Terms(data.Terms(), r.termRoom)

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/table"
@@ -15,18 +16,20 @@ type scan struct {
 	scope
 	step      *plan.Scan
 	constants dataset.Triple
-	variables []column // of the pattern, that later steps need
+	nodes     []algebra.Node // of the pattern, and then that of the graph if there may be several
+	variables []column       // of the pattern, that later steps need
 
 	// Of the rows that it is working on.
 	shape    shape
-	keys     [3][]cell
+	places   []algebra.Node // of nodes, those that the matches have
+	keys     [fromColumn][]cell
 	timed    bool     // the matches have stretches of versions
 	merged   bool     // only their number matters
 	matches  [][]cell // where positions point
 	gathered int      // solutions so far that have their variables
 
 	positions, from, to []uint32
-	lookedUp            [3][]cell
+	lookedUp            [fromColumn][]cell
 	found               matches
 }
 
@@ -37,7 +40,10 @@ func (r *Run) scan(step *plan.Scan, sc scope, next stage) stage {
 		s.gathered = 0
 	}
 	reads := sc.reads()
-	for i, node := range step.Pattern {
+	if s.nodes = step.Pattern[:]; sc.graph != 0 {
+		s.nodes = append(s.nodes, algebra.Node{Var: sc.graph})
+	}
+	for i, node := range s.nodes {
 		if !node.IsVar() {
 			s.constants[i] = r.constant(node.Term)
 		} else if reads = append(reads, node.Var); next.needs.Has(node.Var) && !slices.Contains(s.variables, node.Var) {
@@ -52,7 +58,12 @@ func (s *scan) push(in *batch) bool {
 		s.positions, s.from, s.to = s.newBuffer(), s.newBuffer(), s.newBuffer()
 	}
 	uniform := true
-	for place, node := range s.step.Pattern {
+	if s.places, s.keys[graphColumn] = s.nodes[:graphColumn], nil; len(s.nodes) > graphColumn {
+		if _, together := s.active.(dataset.Quads); together {
+			s.places = s.nodes
+		}
+	}
+	for place, node := range s.places {
 		if s.keys[place] = nil; node.IsVar() && in.columns[node.Var] != nil {
 			s.keys[place] = s.allSought(in.column(node.Var), &s.lookedUp[place])
 			uniform = uniform && !slices.Contains(s.keys[place], 0)
@@ -83,15 +94,15 @@ func (s *scan) boundIn(row int) (bound uint8) {
 }
 
 // free reports whether a place has a variable that is not bound.
-func (s *scan) free(place int) bool { return s.constants[place] == 0 && s.shape.bound>>place&1 == 0 }
+func (s *scan) free(place int) bool { return s.places[place].IsVar() && s.shape.bound>>place&1 == 0 }
 
 // prepare starts on rows that have the same places bound as this one.
 func (s *scan) prepare(in *batch, row int) bool {
-	s.shape, s.timed, s.gathered = shape{constants: s.constants, bound: s.boundIn(row)}, s.active == s.history, 0
-	var room [5]column
+	s.shape, s.timed, s.gathered = shape{constants: s.constants, bound: s.boundIn(row)}, s.active.Timed(), 0
+	var room [matchColumns]column
 	filled := room[:0]
-	for place, node := range s.step.Pattern {
-		if s.free(place) && node == s.step.Pattern[(place+1)%3] {
+	for place, node := range s.places {
+		if s.free(place) && place < graphColumn && node == s.places[(place+1)%3] {
 			s.shape.same |= 1 << place
 		}
 		if s.free(place) && slices.Contains(s.variables, node.Var) {
@@ -132,7 +143,7 @@ func (s *scan) join(in *batch, start, end int) bool {
 func (s *scan) settled(row int) bool { return s.probe != nil && s.probe.isSettled(s.in, row) }
 
 func (s *scan) joinTable(t *table.Table, start, end int) bool {
-	var room [3][]cell
+	var room [fromColumn][]cell
 	keys, from, to := room[:0], s.from[:end-start], s.to[:end-start]
 	for place, key := range s.keys {
 		if s.shape.bound>>place&1 == 1 {
@@ -150,18 +161,21 @@ func (s *scan) joinTable(t *table.Table, start, end int) bool {
 }
 
 func (s *scan) joinArchive(source *source, row int) bool {
-	pattern := s.constants
-	for place, key := range s.keys {
+	pattern, name := s.constants, cell(0)
+	for place, key := range s.keys[:graphColumn] {
 		if key != nil {
 			pattern[place] = key[row]
 		}
 	}
+	if names := s.keys[graphColumn]; names != nil {
+		name = names[row]
+	}
 	if s.merged && s.next.repeats != ignored && s.shape.same == 0 {
-		n, err := s.active.Count(s.Context(), pattern)
+		n, err := source.in(name).Count(s.Context(), pattern)
 		return s.Check(err) && s.OK() && s.addTimes(row, uint64(n))
 	}
 	more := true
-	whole := s.lookUp(source, pattern, s.step.Offset, &s.found, func(n int) bool {
+	whole := s.lookUp(source, pattern, name, s.step.Offset, &s.found, func(n int) bool {
 		more = n == 0 || s.expandFrom(row, n)
 		return more && !s.settled(row) && (n == 0 || !s.merged || s.next.repeats != ignored)
 	})
@@ -231,7 +245,7 @@ func (s *scan) expandTimed(row int, first, end uint32) bool {
 
 // gather gives the solutions since the last call their variables.
 func (s *scan) gather() {
-	for place, node := range s.step.Pattern {
+	for place, node := range s.places {
 		if s.free(place) && s.matches != nil && slices.Contains(s.variables, node.Var) {
 			gather(s.buffer(node.Var)[s.gathered:], s.matches[place], s.positions[s.gathered:s.n])
 		}
@@ -246,7 +260,7 @@ func (s *scan) tally() (_ *table.Table, variable column) {
 		return nil, 0
 	}
 	keyed := s.shape
-	for place, node := range s.step.Pattern {
+	for place, node := range s.places {
 		if s.free(place) && node.Var == s.filled[0] {
 			keyed.bound |= 1 << place
 		}

@@ -10,10 +10,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/sparql/internal/table"
 )
 
-// The columns of matches: the three places, and in the history a stretch of versions.
-// A triple that comes and goes is a match for each stretch.
+// The columns of matches: the three places, the graph as a fourth if there are several, and in
+// the history a stretch of versions. A triple that comes and goes is a match for each stretch.
 const (
-	fromColumn = 3 + iota
+	graphColumn = 3 + iota
+	fromColumn
 	toColumn
 	matchColumns
 )
@@ -29,6 +30,7 @@ type shape struct {
 type source struct {
 	shape
 	graph    dataset.Graph
+	quads    dataset.Quads // the graph, if it is several
 	key      cache.Key
 	table    *table.Table
 	estimate int64 // of all matches, or -1
@@ -56,6 +58,7 @@ func (r *Run) source(s shape) *source {
 			r.byShape = map[sourceKey]*source{}
 		}
 		found = &source{shape: s, graph: r.active, key: cache.Key{Graph: r.active.Key(), Pattern: s.constants, Bound: s.bound, Same: s.same}, estimate: -1}
+		found.quads, _ = r.active.(dataset.Quads)
 		r.byShape[sourceKey{r.active, s}] = found
 	}
 	return found
@@ -134,8 +137,8 @@ func (r *Run) load(s *source) *table.Table {
 			}
 		}
 	}
-	whole := r.Check(s.graph.Match(r.Context(), s.constants, 0, func(batch []rows.Row) bool {
-		n += r.appendMatches(s, &all, batch)
+	whole := r.Check(r.read(s, s.constants, 0, 0, &all, func(added int) bool {
+		n += added
 		s.refused = !fits(n)
 		return !s.refused
 	}))
@@ -154,12 +157,41 @@ func (r *Run) load(s *source) *table.Table {
 type matches [matchColumns][]cell
 
 func (r *Run) newMatches(s *source) (m matches) {
+	timed := s.graph.Timed()
 	for c := range m {
-		if c < fromColumn && s.constants[c] == 0 || c >= fromColumn && s.graph == r.history {
+		if c < graphColumn && s.constants[c] == 0 || c == graphColumn && s.quads != nil || c >= fromColumn && timed {
 			m[c] = []cell{}
 		}
 	}
 	return m
+}
+
+// read appends matches from the archive to m, and tells more how many after each batch. If the
+// source has several graphs, a name chooses one, and that column is then left alone.
+func (r *Run) read(s *source, pattern dataset.Triple, name cell, offset int64, m *matches, more func(added int) bool) error {
+	if s.quads == nil || name != 0 {
+		return s.in(name).Match(r.Context(), pattern, offset, func(batch []rows.Row) bool { return more(r.appendMatches(s, m, batch)) })
+	}
+	return s.quads.MatchQuads(r.Context(), pattern, offset, func(batch []rows.Row, graphs []dataset.ID) bool {
+		before := len(m[graphColumn])
+		for start, end := 0, 1; start < len(batch); end++ {
+			if end == len(batch) || graphs[end] != graphs[start] {
+				for range r.appendMatches(s, m, batch[start:end]) {
+					m[graphColumn] = append(basics.Grow(m[graphColumn], 1), graphs[start])
+				}
+				start = end
+			}
+		}
+		return more(len(m[graphColumn]) - before)
+	})
+}
+
+// in returns the graph of a name, or for 0 all that the source has.
+func (s *source) in(name cell) dataset.Graph {
+	if name == 0 {
+		return s.graph
+	}
+	return s.quads.In(name)
 }
 
 // appendMatches returns how many it has appended. It may change the batch.
@@ -171,7 +203,7 @@ func (r *Run) appendMatches(s *source, m *matches, batch []rows.Row) int {
 	}
 	if m[fromColumn] != nil {
 		from, to, kept := basics.Grow(m[fromColumn], len(batch)), basics.Grow(m[toColumn], len(batch)), 0
-		for i, end := 0, cell(r.data.Named().Len()); i < len(batch); i, kept = i+1, kept+1 {
+		for i, end := 0, cell(r.data.Versions().Len()); i < len(batch); i, kept = i+1, kept+1 {
 			batch[kept], from, to = batch[i], append(from, batch[i].Mark), append(to, end)
 			if i+1 < len(batch) && batch[i+1].Key == batch[kept].Key {
 				i++
@@ -180,7 +212,7 @@ func (r *Run) appendMatches(s *source, m *matches, batch []rows.Row) int {
 		}
 		m[fromColumn], m[toColumn], batch = from, to, batch[:kept]
 	}
-	for c, column := range m[:fromColumn] {
+	for c, column := range m[:graphColumn] {
 		if column == nil {
 			continue
 		}
@@ -194,7 +226,7 @@ func (r *Run) appendMatches(s *source, m *matches, batch []rows.Row) int {
 }
 
 // lookUp passes use the matches of a pattern in the archive, some at a time, in a buffer.
-func (r *Run) lookUp(s *source, pattern dataset.Triple, offset int64, buffer *matches, use func(n int) bool) bool {
+func (r *Run) lookUp(s *source, pattern dataset.Triple, name cell, offset int64, buffer *matches, use func(n int) bool) bool {
 	// Each lookup that waits for others keeps cursors and decoded runs.
 	const few, perLookup = 8, 256 << 10
 	if r.openLookups++; r.openLookups > few {
@@ -202,15 +234,17 @@ func (r *Run) lookUp(s *source, pattern dataset.Triple, offset int64, buffer *ma
 		r.Charge(perLookup)
 	}
 	more := r.OK()
-	wanted := r.newMatches(s)
-	r.Check(s.graph.Match(r.Context(), pattern, offset, func(batch []rows.Row) bool {
+	for c, wanted := range r.newMatches(s) {
+		if wanted == nil || buffer[c] == nil {
+			buffer[c] = wanted
+		}
+		buffer[c] = buffer[c][:0]
+	}
+	r.Check(r.read(s, pattern, name, offset, buffer, func(n int) bool {
+		more = more && use(n)
 		for c := range buffer {
-			if wanted[c] == nil || buffer[c] == nil {
-				buffer[c] = wanted[c]
-			}
 			buffer[c] = buffer[c][:0]
 		}
-		more = more && use(r.appendMatches(s, buffer, batch))
 		return more
 	}))
 	r.openLookups--

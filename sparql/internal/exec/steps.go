@@ -9,6 +9,7 @@ import (
 // scope is what the steps within some other steps need to know of those.
 type scope struct {
 	stretch     *stretchColumns // under GRAPH ?v
+	graph       column          // under GRAPH ?g among stored graphs, has the name once it is known; else 0
 	probe       *probe          // whose steps these are, if they only decide whether rows match
 	substituted *substitution   // within an EXISTS
 	release     *func()         // a Unique sets it to what frees its memory
@@ -20,7 +21,11 @@ func (r *Run) compile(steps plan.Steps, sc scope, next stage) stage {
 		if !r.Tick() {
 			break
 		}
-		next = r.step(s, sc, next)
+		if sc.graph == 0 {
+			next = r.step(s, sc, next)
+		} else {
+			next = r.stepInGraphs(s, sc, next)
+		}
 	}
 	return next
 }
@@ -71,14 +76,20 @@ func (r *Run) union(s plan.Union, sc scope, next stage) stage {
 	branches, all := make([]stage, len(s)), next
 	for i := range s {
 		branches[i] = r.compile(s[i], sc, next)
-		if all.needs = all.needs.Union(branches[i].needs); branches[i].repeats != next.repeats {
-			all.repeats = listed
-		}
+		all = either(all, branches[i])
 	}
 	all.push = func(b *batch) bool {
 		return !slices.ContainsFunc(branches, func(branch stage) bool { return !r.OK() || !branch.push(b) })
 	}
 	return all
+}
+
+// either returns what a stage must be told that pushes to one of two.
+func either(a, b stage) stage {
+	if a.needs = a.needs.Union(b.needs); a.repeats != b.repeats {
+		a.repeats = listed
+	}
+	return a
 }
 
 // substitution has, for some variables, a column with the value that each had when an
@@ -127,20 +138,25 @@ func (r *Run) newColumns(n int) (columns []column) {
 }
 
 func (r *Run) hide(s *plan.Hide, sc scope, next stage) stage {
-	saved, e := r.newColumns(len(s.Vars)), r.emitter(next)
-	rejoin := next.before(func(in *batch) bool {
-		more := e.begin(in, s.Vars...)
+	saved := r.newColumns(len(s.Vars))
+	return r.hiding(s.Vars, saved, s.Vars, sc, r.compile(s.Steps, sc, r.rejoining(s.Vars, saved, next)))
+}
+
+// rejoining returns a stage that joins some variables with their values in other columns.
+func (r *Run) rejoining(variables, saved []column, next stage) stage {
+	e := r.emitter(next)
+	return next.before(func(in *batch) bool {
+		more := e.begin(in, variables...)
 		for i := 0; i < in.n && more; i++ {
 			agrees := true
-			for j, v := range s.Vars {
+			for j, v := range variables {
 				inner, outer := in.column(v)[i], in.column(saved[j])[i]
 				agrees, e.buffer(v)[e.n] = agrees && r.compatible(inner, outer), max(inner, outer)
 			}
 			more = !agrees || e.add(i)
 		}
 		return more && e.flush()
-	}, slices.Concat(s.Vars, saved)...)
-	return r.hiding(s.Vars, saved, s.Vars, sc, r.compile(s.Steps, sc, rejoin))
+	}, slices.Concat(variables, saved)...)
 }
 
 // compatible reports whether two values of a variable can be joined. Then the greater cell will do.

@@ -29,7 +29,7 @@ func (r *Run) tripleTerm(s plan.TripleTerm, next stage) stage {
 		for _, v := range reads {
 			r.fetchTerms(in.column(v))
 		}
-		return t.making(in, t.filled, t.join)
+		return t.begin(in, t.filled...) && t.making(t.join)
 	}, reads...)
 }
 

@@ -82,19 +82,19 @@ func (set stretches) cut(s stretch, use func(part stretch, has bool) bool) bool 
 
 // eachVersion runs steps in one version at a time, on the rows that hold in it.
 func (r *Run) eachVersion(s *plan.EachVersion, sc scope, next stage) stage {
-	outer := r.active
+	var outer place
 	versions, inner := sc.stretch, sc
 	inner.stretch = nil
 	e := r.emitter(r.compile(s.Steps, inner, r.within(&outer, next)))
 	return e.next.before(func(in *batch) bool {
-		if outer = r.active; outer != r.history {
+		if outer = r.place; !r.active.Timed() && !r.set.Timed() {
 			return e.next.push(in)
 		}
-		defer func() { r.active = outer }()
+		defer func() { r.place = outer }()
 		more := e.begin(in, versions.list()...)
 		from, to := in.column(versions.from), in.column(versions.to)
 		for version, end := slices.Min(from), slices.Max(to); version < end && more; version++ {
-			r.active = r.data.Named().Graph(int(version))
+			r.place = place{outer.active.At(int(version)), outer.set.At(int(version))}
 			for row := 0; row < in.n && more; row++ {
 				more = version < from[row] || version >= to[row] || e.addDuring(row, versions, stretch{version, version + 1})
 			}

@@ -11,5 +11,6 @@
 // here return no errors, and each of their loops must stop at that end.
 //
 // [MaxSize], [MaxNesting] and [MaxParts] bound the recursion of all that reads
-// the algebra. Update, SERVICE and custom aggregates match errors.ErrUnsupported.
+// the algebra. Update, custom aggregates and a SERVICE that is no version or diff
+// match errors.ErrUnsupported.
 package parser

@@ -130,7 +130,7 @@ func (p *parser) operand(want string) *algebra.Expr {
 func (p *parser) arguments() (args []*algebra.Expr) {
 	p.Need("(")
 	if p.IsWord("DISTINCT") {
-		p.unsupported("an aggregate of one's own")
+		p.unsupported(p.Token, "an aggregate of one's own")
 	}
 	for more := !p.Is(")"); more; more = p.Take(",") {
 		args = append(args, p.expression())

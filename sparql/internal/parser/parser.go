@@ -130,8 +130,9 @@ func unescapeNames(text string) string {
 	})
 }
 
-func (p *parser) unsupported(what string) {
-	if p.FailAt(p.Token, what+" is not supported"); p.Err != nil {
+func (p *parser) unsupported(at lex.Token, what string) {
+	if p.Err == nil {
+		p.FailAt(at, what+" is not supported")
 		p.Err = unsupportedError{p.Err}
 	}
 }
@@ -197,7 +198,7 @@ func (p *parser) form() {
 	default:
 		for _, word := range strings.Fields("INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH") {
 			if p.IsWord(word) {
-				p.unsupported("SPARQL Update")
+				p.unsupported(p.Token, "SPARQL Update")
 			}
 		}
 		p.Expected("SELECT, ASK, CONSTRUCT or DESCRIBE")

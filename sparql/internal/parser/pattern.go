@@ -83,10 +83,22 @@ func (p *parser) element(parts *algebra.Join) bool {
 		}
 		p.Need(")")
 		*parts = algebra.Join{extend}
-	case p.IsWord("SERVICE"):
-		p.unsupported("SERVICE")
+	case p.TakeWord("SERVICE"):
+		*parts = append(*parts, p.service())
 	default:
 		return false
 	}
 	return true
+}
+
+func (p *parser) service() *algebra.Graph {
+	s := &algebra.Graph{Service: true, Silent: p.TakeWord("SILENT")}
+	at := p.Token
+	if s.Name = p.nameOrVariable("a variable or the IRI of a version"); s.Name.IsVar() {
+		p.query.Services = p.query.Services.With(s.Name.Var)
+	} else if !algebra.NamesVersion(s.Name.Term) {
+		p.unsupported(at, algebra.OtherService)
+	}
+	s.Of = p.group()
+	return s
 }

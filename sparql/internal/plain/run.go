@@ -32,13 +32,19 @@ type frame struct {
 	row      []id   // the solution; 0 is unbound
 	constant []bool // the variables that an EXISTS has substituted; may be nil
 	serial   int    // changes with the solution, but for BIND
-	graph    dataset.Graph
+	place
+}
+
+// place is the active graph, and the named graphs that GRAPH reaches from there.
+type place struct {
+	graph dataset.Graph
+	set   dataset.Set
 }
 
 // New returns a run.
 func New(env *value.Env, q *algebra.Query, data *dataset.Data) *Run {
 	r := &Run{Env: env, data: data, query: q, ids: map[rdf.Term]id{}}
-	r.graph, env.Solution = data.Default(), func() string { return fmt.Sprint(r.serial) }
+	r.place, env.Solution = place{data.Default(), data.Set()}, func() string { return fmt.Sprint(r.serial) }
 	return r
 }
 

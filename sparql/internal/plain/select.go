@@ -7,7 +7,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/sparql/internal/formula"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 
-	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/value"
 )
@@ -57,9 +56,9 @@ func (r *Run) selection(p *plan.Select) func(yield func([]id) bool) bool {
 		s.stopped, s.position, s.seen = false, 0, map[string]bool{}
 		s.yield = func(projected []id) bool {
 			inner := r.frame
-			r.row, r.constant, r.graph = outer.row, outer.constant, outer.graph
+			r.row, r.constant, r.place = outer.row, outer.constant, outer.place
 			s.stopped = !yield(projected)
-			r.row, r.constant, r.graph = inner.row, inner.constant, inner.graph
+			r.row, r.constant, r.place = inner.row, inner.constant, inner.place
 			return !s.stopped
 		}
 		if r.row, r.constant = row, nil; p.Limit != 0 && source() {
@@ -146,9 +145,9 @@ func (r *Run) subquery(p *plan.Select, next proc) proc {
 		j := newJoiner()
 		return func() bool { return solutions(j.solution) }
 	}
-	tables := map[dataset.Graph]*table{}
+	tables := map[place]*table{}
 	return func() bool {
-		t := tables[r.graph]
+		t := tables[r.place]
 		if t == nil {
 			// Those of other graphs are only a cache.
 			for graph, other := range tables {
@@ -159,7 +158,7 @@ func (r *Run) subquery(p *plan.Select, next proc) proc {
 				break
 			}
 			t = &table{joiner: newJoiner(), budget: r.budget()}
-			if tables[r.graph] = t; !solutions(t.add) {
+			if tables[r.place] = t; !solutions(t.add) {
 				return false
 			}
 		}

@@ -243,34 +243,3 @@ func (r *Run) minus(s *plan.Minus, next proc) proc {
 		return r.Err() == nil && (removed || next())
 	}
 }
-
-// at runs inner with another active graph. One that is nil has no solutions.
-func (r *Run) at(graph dataset.Graph, inner proc) bool {
-	outer := r.graph
-	r.graph = graph
-	more := r.Tick() && (graph == nil || inner())
-	r.graph = outer
-	return more
-}
-
-func (r *Run) inGraph(s *plan.Graph, next proc) proc {
-	var outer dataset.Graph
-	inner, named := r.compile(s.Steps, func() bool { return r.at(outer, next) }), r.data.Named()
-	return func() bool {
-		if outer = r.graph; !s.Name.IsVar() {
-			return r.at(s.Graph, inner)
-		}
-		name := &r.row[s.Name.Var]
-		if *name != 0 {
-			graph, err := r.data.Bound(r.Context(), r.term(*name))
-			return r.Check(err) && r.at(graph, inner)
-		}
-		more := true
-		for n := 0; n < named.Len() && more; n++ {
-			*name, r.serial = r.id(named.Name(n)), r.serial+1
-			more = r.at(named.Graph(n), inner)
-		}
-		*name = 0
-		return more
-	}
-}

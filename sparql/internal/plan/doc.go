@@ -9,7 +9,8 @@
 // SPARQL gives each pattern a meaning of its own, while a step sees what is bound
 // before it. Where that would change the answer, the step is wrapped in a [Hide].
 // Under GRAPH ?v a solution carries a stretch of versions, and a step that cannot is
-// wrapped in an [EachVersion].
+// wrapped in an [EachVersion]. That goes for SERVICE ?v too. In a dataset archive, GRAPH ?g
+// is [Stored]: its triple patterns come first, since they find the graph by one lookup.
 //
 // Estimates affect only speed. With or without optimising, a plan has the same
 // solutions, though perhaps in another order.

@@ -35,18 +35,6 @@ func (p *planner) count(pattern algebra.Triple, graph dataset.Graph) int64 {
 	return p.counts[key]
 }
 
-// graphOf returns the graph to estimate by: the last named one for a variable.
-func (p *planner) graphOf(name algebra.Node) (g dataset.Graph) {
-	if named := p.data.Named(); name.IsVar() && named.Len() > 0 {
-		return named.Graph(named.Len() - 1)
-	} else if !name.IsVar() && p.OK() {
-		var err error
-		g, err = p.data.Graph(p.Context(), name.Term)
-		p.Check(err)
-	}
-	return g
-}
-
 // estimate guesses how many solutions a pattern gives for each of the input.
 func (p *planner) estimate(op algebra.Op, in input) float64 {
 	bound := func(n algebra.Node) bool { return n.IsVar() && in.certain.Has(n.Var) }
@@ -93,11 +81,7 @@ func (p *planner) estimate(op algebra.Op, in input) float64 {
 		}
 		return total
 	case *algebra.Graph:
-		graphs := 1
-		if in.graph = p.graphOf(op.Name); op.Name.IsVar() && !bound(op.Name) {
-			graphs = p.data.Named().Len()
-		}
-		return float64(graphs) * p.estimate(op.Of, in)
+		return p.estimateGraph(op, in)
 	case *algebra.Solutions:
 		return p.estimateSelect(op, in)
 	}
@@ -124,7 +108,7 @@ func (p *planner) estimateSelect(s *algebra.Solutions, in input) float64 {
 	if s.Grouped && s.GroupBy == nil || slices.ContainsFunc(s.Project, in.certain.Has) {
 		return 1
 	}
-	n := p.estimate(s.Where, input{graph: in.graph})
+	n := p.estimate(s.Where, input{graph: in.graph, set: in.set})
 	if s.Limit >= 0 {
 		return min(n, float64(s.Limit))
 	}

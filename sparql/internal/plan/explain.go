@@ -105,7 +105,13 @@ func (e *explainer) step(s Step) {
 	case *Hide:
 		e.line("Without "+e.vars(s.Vars...)+", then join", s.Steps)
 	case *Graph:
-		e.line("Graph "+e.node(s.Name)+map[bool]string{true: ", once, with sets of versions"}[s.AllVersions], s.Steps)
+		text := map[bool]string{false: "Graph ", true: "Service "}[s.Service] + map[bool]string{true: "silent "}[s.Silent] + e.node(s.Name)
+		if s.AllVersions {
+			text += ", once, with sets of versions"
+		} else if s.Stored != nil && s.Stored.Together {
+			text += ", in all graphs at once"
+		}
+		e.line(text, s.Steps)
 	case *Match:
 		e.line("Join by "+e.expr(s.Left)+" = "+e.expr(s.Right), Steps{s.Select})
 	case *EachVersion:

@@ -54,7 +54,7 @@ func (p *planner) filter(op algebra.Op, exprs []*algebra.Expr, in input) Steps {
 			}
 			c.sides = []*algebra.Expr{writtenOut(e.Args[0], defined), writtenOut(e.Args[1], defined)}
 		}
-		if v, iris := choices(e); iris != nil && scope.Certain.Has(v) && !p.traits(op).graphs.Has(v) && !p.traits(op).volatile {
+		if v, iris := choices(e); iris != nil && scope.Certain.Has(v) && p.traits(op).allows(v, iris) {
 			parts = append(parts, &algebra.Values{Vars: []algebra.Var{v}, Rows: iris})
 		}
 		inner.pending = append(slices.Clip(inner.pending), c)
@@ -78,7 +78,7 @@ func (c *condition) ready(certain algebra.Vars) bool { return !c.placed && certa
 func (p *planner) place(steps Steps, in input) Steps {
 	for _, exists := range [...]bool{false, true} {
 		for _, c := range in.pending {
-			if c.exists == exists && c.ready(in.certain) {
+			if c.exists == exists && c.ready(in.certain) && (!exists || !in.adrift) {
 				steps, c.placed = append(steps, p.test(c.Expr, in)), true
 			}
 		}
@@ -125,7 +125,9 @@ func (p *planner) definitions(op algebra.Op) map[algebra.Var]*algebra.Expr {
 	switch op := op.(type) {
 	case *algebra.Graph:
 		defined := p.definitions(op.Of)
-		if op.Name.IsVar() {
+		if op.Silent {
+			clear(defined)
+		} else if op.Name.IsVar() {
 			delete(defined, op.Name.Var)
 		}
 		return defined

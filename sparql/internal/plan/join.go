@@ -59,7 +59,9 @@ func (p *planner) join(op algebra.Join, in input) (steps Steps) {
 		if t, ok := next.op.(algebra.Triple); ok {
 			in.nodes = in.nodes.Union(p.scopes.Of(algebra.Triple{t[0], t[2], t[2]}).Certain)
 		}
+		adrift := in.adrift && !next.proves
 		in = in.after(next.Scope)
+		in.adrift = adrift
 		steps = p.place(steps, in)
 	}
 	return steps
@@ -71,32 +73,57 @@ func (p *planner) choose(parts []part, in input) (best int) {
 	if len(parts) == 1 {
 		return 0
 	}
-	var graphs, names, twice algebra.Vars
+	var versions, stored awaited
 	for _, candidate := range parts {
-		graphs = graphs.Union(candidate.graphs)
+		versions.graphs, stored.graphs = versions.graphs.Union(candidate.versions.graphs), stored.graphs.Union(candidate.stored.graphs)
 	}
-	for i := 0; i < len(parts) && !graphs.Empty(); i++ {
-		names, twice = names.Union(parts[i].names), twice.Union(names.Intersect(parts[i].names))
+	for _, candidate := range parts {
+		versions.add(candidate.versions)
+		stored.add(candidate.stored)
 	}
 	least := math.Inf(1)
-	best = slices.IndexFunc(parts, func(candidate part) bool { return !p.waits(candidate, in) })
+	// A stored graph may wait for a SERVICE, but never the other way round.
+	best = slices.IndexFunc(parts, func(candidate part) bool { return !p.waits(candidate, in) && !stored.holds(candidate.stored, in) })
+	if best < 0 {
+		best = slices.IndexFunc(parts, func(candidate part) bool { return !p.waits(candidate, in) })
+	}
 	for i, candidate := range parts {
-		if p.waits(candidate, in) || len(candidate.graphs) > 0 && !candidate.graphs.Intersect(names.Minus(candidate.names).Union(twice)).Minus(in.certain).Empty() {
+		if p.waits(candidate, in) || versions.holds(candidate.versions, in) || stored.holds(candidate.stored, in) {
 			continue
 		} else if !p.optimise || !p.Tick() {
 			return i
 		}
-		if n := p.cost(candidate, graphs, in); n < least {
+		if n := p.cost(candidate, versions.graphs, in); n < least {
 			best, least = i, n
 		}
 	}
 	return max(best, 0)
 }
 
+// awaited is the choices of all parts of a join. Twice has the names of several.
+type awaited struct {
+	choice
+	twice algebra.Vars
+}
+
+func (a *awaited) add(c choice) {
+	if !a.graphs.Empty() {
+		a.names, a.twice = a.names.Union(c.names), a.twice.Union(a.names.Intersect(c.names))
+	}
+}
+
+// holds reports whether a part must wait for another.
+func (a *awaited) holds(c choice, in input) bool {
+	return len(c.graphs) > 0 && !c.graphs.Intersect(a.names.Minus(c.names).Union(a.twice)).Minus(in.certain).Empty()
+}
+
 // cost is the estimate of a part, with the conditions that can be tested after it.
 func (p *planner) cost(candidate part, graphs algebra.Vars, in input) float64 {
 	const passing, last = 0.25, 1e12
 	n, tested := p.estimate(candidate.op, in), false
+	if in.adrift && !candidate.proves && !is[*algebra.Values](candidate.op) && !is[algebra.TripleTerm](candidate.op) {
+		n = max(n, 1) * p.storedGraphs(in) // it may have to visit each
+	}
 	if len(in.pending) > 0 {
 		certain := in.certain.Union(candidate.Certain)
 		for _, c := range in.pending {
@@ -106,7 +133,7 @@ func (p *planner) cost(candidate part, graphs algebra.Vars, in input) float64 {
 		}
 	}
 	// To list all versions from the log first would evaluate GRAPH ?v once for each.
-	if g, ok := candidate.op.(*algebra.Graph); ok && g.Name.Term == dataset.Log && !tested && n >= float64(p.data.Named().Len())/2 {
+	if g, ok := candidate.op.(*algebra.Graph); ok && g.Name.Term == dataset.Log && !tested && n >= float64(p.data.Services().Len())/2 {
 		if versions := versionsInLog(g.Of).Minus(in.certain); !versions.Intersect(graphs).Empty() {
 			return last
 		}
@@ -131,42 +158,10 @@ func (p *planner) flatten(parts, op algebra.Join) algebra.Join {
 	return parts
 }
 
-func (p *planner) addGraph(parts algebra.Join, g *algebra.Graph) algebra.Join {
-	if g.Name.IsVar() {
-		for i, operand := range parts {
-			if other, ok := operand.(*algebra.Graph); ok && other.Name == g.Name {
-				parts[i] = &algebra.Graph{Name: g.Name, Of: algebra.Join{other.Of, g.Of}}
-				return parts
-			}
-		}
-	}
-	triples, _ := g.Of.(algebra.Join)
-	if g.Name.IsVar() || len(triples) < 2 || slices.ContainsFunc(triples, func(op algebra.Op) bool { return !isTriple(op) && !isTerm(op) }) {
-		return append(parts, g)
-	}
-	for _, t := range triples {
-		if !isTerm(t) {
-			t = &algebra.Graph{Name: g.Name, Of: t}
-		}
-		parts = append(parts, t)
-	}
-	return parts
-}
-
-func isTriple(op algebra.Op) bool {
-	_, ok := op.(algebra.Triple)
-	return ok
-}
-
-func isTerm(op algebra.Op) bool {
-	_, ok := op.(algebra.TripleTerm)
-	return ok
-}
-
 // match joins by a condition, if a part and those that it is connected with share no variable
 // with the input, but a condition says that something of theirs equals something of the input.
 func (p *planner) match(parts []part, first int, in input) (_ *Match, rest []part, scope algebra.Scope) {
-	if in.first || in.substituted || !slices.ContainsFunc(in.pending, func(c *condition) bool { return c.sides != nil && !c.placed }) {
+	if in.first || in.substituted || in.adrift || !slices.ContainsFunc(in.pending, func(c *condition) bool { return c.sides != nil && !c.placed }) {
 		return nil, nil, scope
 	}
 	var group algebra.Join

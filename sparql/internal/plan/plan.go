@@ -70,6 +70,11 @@ type (
 		Graph       dataset.Graph // of a constant name, if there is one
 		AllVersions bool
 		Joined      bool // the steps share a variable other than the name with the solution
+		// Service says that the name chooses a whole data set, of which Graph is the default graph.
+		// If it is Silent, a name that stands for none leaves the solution as it is.
+		Service, Silent bool
+		// Stored is set if the named graphs are those of a dataset archive.
+		Stored *Stored
 	}
 	// Match joins with the solutions of a subquery for which Right may be equal to
 	// what Left is here. A Filter after it decides.
@@ -125,6 +130,18 @@ func (*Match) isStep()       {}
 func (*EachVersion) isStep() {}
 func (Unique) isStep()       {}
 func (*Select) isStep()      {}
+
+// Stored is what a Graph knows of the stored graphs that it chooses from. Solutions keep
+// their stretches of versions. For a variable, the steps run once in all graphs, and the
+// first that needs a graph finds it.
+type Stored struct {
+	ID       dataset.ID // of a constant name, if a stored graph has ever had it
+	Together bool       // the name is a variable, and the plan is optimised
+	// Proven says that each solution has matched a triple of its graph, which therefore exists.
+	Proven bool
+	// Mentioned says that the steps have the variable of the name too.
+	Mentioned bool
+}
 
 // Expr is algebra.Expr with the pattern of each EXISTS planned.
 type Expr struct {

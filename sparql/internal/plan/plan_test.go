@@ -33,6 +33,8 @@ func (g graph) Estimate(pattern dataset.Triple) (int64, error) {
 }
 
 func (e estimates) Default() dataset.Graph { return e.graph }
+func (estimates) Set() dataset.Set         { return dataset.Set{} }
+func (estimates) Quads() bool              { return false }
 
 func (estimates) ID(term rdf.Term) (id dataset.ID, err error) {
 	_, err = fmt.Sscanf(string(term), "ex:%d", &id)

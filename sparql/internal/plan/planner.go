@@ -12,14 +12,15 @@ import (
 // New plans a query. Without optimising, patterns are evaluated as they are
 // written, each on its own, and GRAPH ?v once for each version.
 func New(m *meter.Meter, q *algebra.Query, data dataset.Dataset, optimise bool) (*Select, error) {
-	p := &planner{Meter: m, data: data, optimise: optimise, scopes: algebra.Scopes{}, counts: map[countKey]int64{}, known: map[algebra.Op]traits{}}
-	s := p.selection(q.Select, input{graph: data.Default(), first: true})
+	p := &planner{Meter: m, data: data, services: q.Services, optimise: optimise, scopes: algebra.Scopes{}, counts: map[countKey]int64{}, known: map[algebra.Op]traits{}}
+	s := p.selection(q.Select, input{graph: data.Default(), set: data.Set(), first: true})
 	return s, m.Err()
 }
 
 type planner struct {
 	*meter.Meter
 	data     dataset.Dataset
+	services algebra.Vars
 	optimise bool
 	scopes   algebra.Scopes
 	counts   map[countKey]int64
@@ -31,6 +32,8 @@ type input struct {
 	certain, possible algebra.Vars
 	nodes             algebra.Vars  // bound to subjects or objects of the graph
 	graph             dataset.Graph // to estimate by; nil if it is empty
+	set               dataset.Set   // its named graphs
+	adrift            bool          // they are in all stored graphs at once, and have not found theirs yet
 	versions          bool          // they may carry stretches of versions
 	first             bool          // there is just the one empty solution
 	substituted       bool          // this is within an EXISTS
@@ -38,7 +41,7 @@ type input struct {
 }
 
 func (in input) after(s algebra.Scope) input {
-	in.certain, in.possible, in.first = in.certain.Union(s.Certain), in.possible.Union(s.Possible), false
+	in.certain, in.possible, in.first, in.adrift = in.certain.Union(s.Certain), in.possible.Union(s.Possible), false, false
 	return in
 }
 
@@ -57,7 +60,7 @@ func (p *planner) plan(op algebra.Op, in input) Steps {
 	if !in.first && p.standsAlone(op, in) {
 		// RAND and its like are evaluated once for each solution of their own group.
 		unconnected := !hidden.Empty() && scope.Possible.Intersect(in.possible.Minus(hidden)).Empty()
-		if p.traits(op).volatile || p.optimise && unconnected {
+		if p.traits(op).volatile || p.optimise && unconnected && !in.adrift {
 			return Steps{in.perVersion(p.subquery(op, in))}
 		}
 	}
@@ -97,7 +100,7 @@ func (p *planner) sensitive(op algebra.Op) (vars algebra.Vars) {
 		vars = p.scopes.Of(op.Right).Possible.Minus(p.scopes.Of(op.Left).Certain)
 	}
 	if !p.optimise {
-		return vars.Union(p.scopes.Of(op).Mentioned.Minus(p.traits(op).graphs))
+		return vars.Union(p.scopes.Of(op).Mentioned.Minus(p.traits(op).graphs()))
 	}
 	return vars
 }
@@ -188,27 +191,11 @@ func (p *planner) minus(op *algebra.Minus, in input) Steps {
 	case p.optimise && !in.substituted && left.Possible.Intersect(right.Possible).Empty():
 		return steps
 	}
-	alone := input{possible: next.possible, graph: in.graph, substituted: in.substituted}
+	alone := input{possible: next.possible, graph: in.graph, set: in.set, substituted: in.substituted}
 	hidden := right.Mentioned.Minus(p.traits(op.Right).unnamed().Intersect(right.Certain))
 	list := func(vars algebra.Vars) []algebra.Var { return slices.Collect(vars.All()) }
 	if !in.substituted {
 		alone.possible = alone.possible.Minus(hidden)
 	}
 	return append(steps, next.perVersion(&Minus{p.plan(op.Right, alone), list(right.Mentioned), list(right.Possible), list(hidden)}))
-}
-
-func (p *planner) graph(op *algebra.Graph, in input) Step {
-	g := &Graph{Name: op.Name}
-	in.first = in.first && !in.versions // the solution keeps its stretch
-	in.pending = those(in.pending, func(c *condition) bool { return !c.exists })
-	if in.graph, in.versions, in.nodes = p.graphOf(op.Name), false, nil; !op.Name.IsVar() {
-		g.Graph = in.graph
-	} else {
-		name := algebra.Vars{}.With(op.Name.Var)
-		g.AllVersions = p.optimise && p.data.Named().History() != nil
-		g.Joined = !p.scopes.Of(op.Of).Certain.Intersect(in.certain).Minus(name).Empty()
-		in.possible, in.versions, in.first = in.possible.Union(name), g.AllVersions, in.first && g.AllVersions
-	}
-	g.Steps = p.plan(op.Of, in)
-	return g
 }

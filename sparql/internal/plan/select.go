@@ -7,7 +7,7 @@ import (
 )
 
 func (p *planner) selection(s *algebra.Solutions, outer input) *Select {
-	in, scope := input{graph: outer.graph, first: true}, p.scopes.Of(s.Where)
+	in, scope := input{graph: outer.graph, set: outer.set, first: true}, p.scopes.Of(s.Where)
 	out := &Select{
 		Where: p.plan(s.Where, in), Scope: slices.Collect(scope.Possible.All()), Grouped: s.Grouped, Project: s.Project,
 		Distinct: s.Distinct, Offset: s.Offset, Limit: s.Limit, Streamed: outer.first && !outer.versions, Volatile: p.traits(s).volatile,
@@ -75,7 +75,7 @@ func (p *planner) countFromIndex(s *Select, g *Graph) {
 		return
 	}
 	if scan := onlyScan(g.Steps); scan != nil && scan == g.Steps[0] && !slices.Contains(scan.Pattern[:], g.Name) {
-		g.AllVersions = scan.Estimate < rowsPerCount*int64(p.data.Named().Len())
+		g.AllVersions = scan.Estimate < rowsPerCount*int64(p.data.Services().Len())
 	}
 }
 
@@ -113,7 +113,7 @@ func onlyScan(steps Steps) *Scan {
 	}
 	switch s := steps[0].(type) {
 	case *Graph:
-		if !s.Name.IsVar() {
+		if !s.Name.IsVar() && !s.Silent {
 			return onlyScan(s.Steps)
 		}
 	case *Scan:

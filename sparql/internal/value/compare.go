@@ -104,11 +104,12 @@ func classOf(datatype rdf.Term) class {
 		return aDay
 	case anyDuration, dayTimeDuration, yearMonthDuration:
 		return aDuration
+	default:
+		if _, _, ok := precisionOf(datatype); ok {
+			return aNumber
+		}
+		return unknown
 	}
-	if _, _, ok := precisionOf(datatype); ok {
-		return aNumber
-	}
-	return unknown
 }
 
 // Key is a term with its value worked out, for comparing.

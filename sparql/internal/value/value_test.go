@@ -68,7 +68,7 @@ func TestOrderIsTotalAndTheOperatorsAgreeWithIt(t *testing.T) {
 			}
 			for operator, want := range map[string]bool{"<": i < j, "<=": i <= j, "=": i == j, "!=": i != j, ">=": i >= j, ">": i > j} {
 				// Equal values of the classes that have several spellings must be comparable.
-				if got := call(operator, x, y); got != value.Bool(want) && (got != "" || i == j && x != y && (x.Kind() != rdf.KindTriple || strings.HasSuffix("!=", operator))) {
+				if got := call(operator, x, y); got != value.Bool(want) && (got != "" || i == j && x != y && (x.Kind() != rdf.KindTriple || !strings.ContainsAny(operator, "<>"))) {
 					t.Errorf("%v %s %v is %v", x, operator, y, got)
 				}
 			}
