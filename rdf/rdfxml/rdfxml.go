@@ -81,7 +81,9 @@ type attributes struct {
 
 // attributes sorts those of an element. If annotated, it may name a reifier.
 func (p *parser) attributes(e *element, annotated bool) (all attributes) {
-	all.syntax = map[string]string{}
+	if len(e.attributes) > 0 {
+		all.syntax = map[string]string{}
+	}
 	for _, a := range e.attributes {
 		local := a.Name.Local
 		if a.namespace == "" && (local == "type" || slices.Contains(syntaxAttributes, local)) {
@@ -110,10 +112,12 @@ func (a attributes) take(name string) (value string, ok bool) {
 
 // finish fails if an attribute has not been used.
 func (p *parser) finish(a attributes) {
-	for _, name := range allSyntaxAttributes {
-		if _, ok := a.syntax[name]; ok {
-			p.fail("expected no rdf:%s on this element", name)
-		}
+	if len(a.syntax) > 0 {
+		first := slices.IndexFunc(allSyntaxAttributes, func(name string) bool {
+			_, ok := a.syntax[name]
+			return ok
+		})
+		p.fail("expected no rdf:%s on this element", allSyntaxAttributes[first])
 	}
 	if len(a.properties) > 0 {
 		p.fail("expected no attribute %v on this element", a.properties[0][0].Term)

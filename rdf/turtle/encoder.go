@@ -62,7 +62,7 @@ func (e *encoder) quad(q rdf.Quad) {
 		}
 	}
 	if !q.IsGraph() {
-		e.declare(e.appendAllNeeded(nil, q.Triple))
+		e.declare(e.appendAllNeeded(nil, q.Triple, e.last.Triple))
 		e.triple(q.Triple)
 	}
 }

@@ -55,7 +55,7 @@ func (n *names) appendDirective(dst []byte, namespace string) []byte {
 // appendNeeded appends the directives that a term needs, and that are still missing.
 func (n *names) appendNeeded(dst []byte, t rdf.Term) []byte {
 	if inner, ok := t.Triple(); ok {
-		return n.appendAllNeeded(dst, inner)
+		return n.appendAllNeeded(dst, inner, rdf.Triple{})
 	} else if stated := datatype(t); stated != "" {
 		t = stated
 	}
@@ -63,11 +63,16 @@ func (n *names) appendNeeded(dst []byte, t rdf.Term) []byte {
 	return n.appendDirective(dst, namespace)
 }
 
-func (n *names) appendAllNeeded(dst []byte, t rdf.Triple) []byte {
-	if t.Predicate != vocab.Type {
+// appendAllNeeded is appendNeeded for a triple. It saves looking at the terms that
+// it shares with the one written before.
+func (n *names) appendAllNeeded(dst []byte, t, before rdf.Triple) []byte {
+	if t.Predicate != vocab.Type && t.Predicate != before.Predicate {
 		dst = n.appendNeeded(dst, t.Predicate)
 	}
-	return n.appendNeeded(n.appendNeeded(dst, t.Subject), t.Object)
+	if t.Subject != before.Subject {
+		dst = n.appendNeeded(dst, t.Subject)
+	}
+	return n.appendNeeded(dst, t.Object)
 }
 
 // appendRemaining appends all the directives that are still missing.

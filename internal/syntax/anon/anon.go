@@ -128,7 +128,10 @@ func (s *sayings) add(d digest, about *Node) {
 
 func (s *sayings) sorted() []digest {
 	slices.SortFunc(s.named, compareDigests)
-	all := slices.Concat(s.anonymous, slices.Compact(s.named))
-	slices.SortFunc(all, compareDigests)
-	return all
+	if s.named = slices.Compact(s.named); s.anonymous == nil {
+		return s.named
+	}
+	s.anonymous = append(s.anonymous, s.named...)
+	slices.SortFunc(s.anonymous, compareDigests)
+	return s.anonymous
 }

@@ -32,6 +32,7 @@ func (l *Lexer) name(rest string) {
 	for i := 0; i < len(rest); {
 		r, size := utf8.DecodeRuneInString(rest[i:])
 		switch {
+		case ntterm.IsLetter(rest[i]): // by far the most, and allowed everywhere
 		case r == '\\' && i+1 < len(rest) && strings.IndexByte(`_~.-!$&'()*+,;=/?#@%`, rest[i+1]) >= 0:
 			size, escaped = 2, true
 		case r == '%' && i+2 < len(rest) && strings.Trim(rest[i+1:i+3], "0123456789abcdefABCDEF") == "":

@@ -81,6 +81,9 @@ func IsNameChar(r rune) bool {
 func LabelPrefix(s string) int {
 	end := len(s)
 	for i, r := range s {
+		if r < utf8.RuneSelf && IsLetter(byte(r)) {
+			continue
+		}
 		if i == 0 && !IsLabelStart(r) || r != '.' && !IsNameChar(r) {
 			end = i
 			break

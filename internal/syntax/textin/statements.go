@@ -26,18 +26,12 @@ func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Sca
 			if err = l.NextStatement(&s); err != nil {
 				break
 			}
-			var v T
-			directive := s.Line[s.At] == 'V' && s.Take("VERSION")
-			if directive {
-				l.versionLine(&s)
-			} else {
-				v = parse(&s)
-			}
-			if s.Want != "" {
+			if v := parse(&s); s.Want != "" {
+				if l.versionLine(&s) {
+					continue // it does not count as valid content: Turtle has it too
+				}
 				rest := s.Line[s.At:]
 				err = l.RefuseLine(l.ErrorAt(s.Line, s.At, Expected(s.Want, rest)), Advice(rest, SkipsLine))
-			} else if directive {
-				continue // it does not count as valid content: Turtle has it too
 			} else if l.Pass(); !yield(v, nil) {
 				return
 			}
@@ -51,12 +45,20 @@ func Statements[T any](r io.Reader, opts rdf.ReadOptions, parse func(*ntterm.Sca
 	}
 }
 
-func (l *Lines) versionLine(s *ntterm.Scanner) {
-	if version := s.Version(); s.Want == "" && s.AtEnd() {
-		l.SetVersion(version)
-	} else {
-		s.Fail("the end of the line")
+// versionLine reads a line that failed as a statement, and reports whether it is a
+// version directive. If it only starts as one, s has the failure of that instead.
+func (l *Lines) versionLine(s *ntterm.Scanner) bool {
+	again := l.Scanner(s.Line)
+	if !again.Take("VERSION") {
+		return false
 	}
+	if version := again.Version(); again.Want == "" && again.AtEnd() {
+		l.SetVersion(version)
+		return true
+	}
+	again.Fail("the end of the line")
+	*s = again
+	return false
 }
 
 // NextStatement points s at the next line that is neither blank nor a comment.
