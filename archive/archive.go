@@ -19,6 +19,9 @@ type Options struct {
 	Create bool
 	// AmongFiles lets Create use a folder that has other files in it.
 	AmongFiles bool
+	// Dataset makes it a dataset archive, which has named graphs too, for good from the
+	// next commit or compaction on. What it holds is its default graph.
+	Dataset bool
 	// Strategy decides which versions become snapshots. The archive remembers
 	// one of this package's from the next commit on. Nil means the remembered
 	// one, or else Adaptive.
@@ -48,13 +51,16 @@ const (
 
 // flags returns those that o sets, and those that it clears.
 func (o Options) flags() (set, cleared history.Flags) {
+	if o.Dataset {
+		set = history.Dataset
+	}
 	switch o.HDTSnapshots {
 	case On:
-		return 0, history.OneHDT
+		return set, history.OneHDT
 	case Off:
-		return history.OneHDT, 0
+		return set | history.OneHDT, 0
 	default:
-		return 0, 0
+		return set, 0
 	}
 }
 
@@ -152,7 +158,8 @@ func (a *Archive) Untag(ctx context.Context, name string) error {
 
 // Repair rebuilds the snapshot files that are missing or damaged, and returns
 // their paths. It can rebuild every index, and every HDT file but the one that
-// the archive's terms start from. It also mends a damaged root record.
+// the archive's terms start from. The named graphs of that snapshot it rebuilds from the
+// parts of their file that are whole. It also mends a damaged root record.
 func (a *Archive) Repair(ctx context.Context) (rebuilt []string, err error) {
 	if a.frozen != nil {
 		return nil, a.frozen.refusal()

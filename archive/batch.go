@@ -36,6 +36,8 @@ type Result struct {
 	// AlreadyPresent and AlreadyAbsent count the distinct additions and
 	// deletions that changed nothing.
 	AlreadyPresent, AlreadyAbsent int64
+	// GraphsCreated and GraphsDropped count named graphs.
+	GraphsCreated, GraphsDropped int64
 }
 
 // Batch appends versions that become durable and visible together, which is much
@@ -80,7 +82,7 @@ func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Resul
 		return Result{}, err
 	}
 	started := time.Now()
-	r, err := b.add(ctx, in, commit.Version{Dump: in.dump, Strict: opts.Strict, Time: at, Message: opts.Message})
+	r, err := b.add(ctx, in, commit.Version{Strict: opts.Strict, Time: at, Message: opts.Message})
 	if err == nil && !r.Snapshot && b.strategy.Snapshot(chainStats(b.w.Progress(time.Since(started)))) {
 		r.Snapshot, err = true, b.w.Snapshot(ctx)
 	}
@@ -90,20 +92,24 @@ func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Resul
 	if err != nil {
 		return Result{}, err
 	}
-	return Result{newVersion(b.Len()-1, r.Entry, sortedTags(opts.Tags)), r.Present, r.Absent}, nil
+	return Result{newVersion(b.Len()-1, r.Entry, sortedTags(opts.Tags)), r.Present, r.Absent, r.Created, r.Dropped}, nil
 }
 
 // add reads an input, and appends it to the chain.
 func (b *Batch) add(ctx context.Context, in Input, version commit.Version) (commit.Result, error) {
+	in = in.plain()
+	version.Dump, version.AllGraphs = in.dump, in.allGraphs
 	staged, err := b.w.Stage()
 	if err == nil {
-		err = in.fill(ctx, staged)
+		err = in.fill(ctx, staged, b.isDataset())
 	}
 	if err != nil {
 		return commit.Result{}, err
 	}
 	return b.w.Append(ctx, version)
 }
+
+func (b *Batch) isDataset() bool { return b.w.Flags()&history.Dataset != 0 }
 
 func sortedTags(tags []string) []string { return slices.Compact(slices.Sorted(slices.Values(tags))) }
 

@@ -44,6 +44,48 @@ func decodeHistories(s *session, batch []rows.Row) ([]TripleVersions, error) {
 	return results[:i], nil
 }
 
+// quadResults is the memory for the results of data sets.
+type quadResults struct {
+	quads     []rdf.Quad
+	changes   []rdf.QuadChange
+	histories []QuadVersions
+	graphs    []NamedGraph
+}
+
+func decodeQuads(s *session, batch []rows.Row) (results []rdf.Quad, err error) {
+	s.terms.Prepare(batch)
+	results = resize(&s.quads.quads, len(batch))
+	for i := 0; i < len(batch) && err == nil; i++ {
+		err = s.terms.DecodeQuad(&results[i], &batch[i].Key)
+	}
+	return results, err
+}
+
+func decodeQuadChanges(s *session, batch []rows.Row) (results []rdf.QuadChange, err error) {
+	s.terms.Prepare(batch)
+	results = resize(&s.quads.changes, len(batch))
+	for i := 0; i < len(batch) && err == nil; i++ {
+		results[i].Deleted, err = batch[i].Mark != rows.Plus, s.terms.DecodeQuad(&results[i].Quad, &batch[i].Key)
+	}
+	return results, err
+}
+
+func decodeQuadHistories(s *session, batch []rows.Row) (results []QuadVersions, err error) {
+	s.terms.Prepare(batch)
+	results = resize(&s.quads.histories, len(batch))[:0]
+	for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
+		n = rows.GroupLen(batch)
+		results = append(results, QuadVersions{Versions: s.versionSet(batch[:n])})
+		err = s.terms.DecodeQuad(&results[len(results)-1].Quad, &batch[0].Key)
+	}
+	return results, err
+}
+
+// rows returns the query whose results are the rows themselves.
+func (r request) rows() Query[rows.Row] {
+	return Query[rows.Row]{r, func(_ *session, batch []rows.Row) ([]rows.Row, error) { return batch, nil }}
+}
+
 func idTriple(k rows.Key) IDTriple { return IDTriple{ID(k.A), ID(k.B), ID(k.C)} }
 
 func listTriples(s *session, batch []rows.Row) ([]IDTriple, error) {

@@ -20,16 +20,61 @@ type direct struct{ *View }
 func (d direct) LastID() uint32                 { return d.history.LastID() }
 func (d direct) Attachment() *basics.Attachment { return d.attachment }
 
+func (d direct) request(q history.Query, pattern rows.Key) request {
+	return request{view: d.View, kind: q.Kind, from: q.From, to: q.To, ids: idTriple(pattern), scope: q.Scope, graphID: pattern.D, anyOrder: q.AnyOrder}
+}
+
+func (d direct) Bound(q history.Query, pattern rows.Key) (int64, error) {
+	return d.request(q, pattern).rows().Bound()
+}
+
 func (d direct) Match(ctx context.Context, q history.Query, pattern rows.Key, offset int64, use func([]rows.Row) bool) error {
+	return d.batches(ctx, d.request(q, pattern).rows().Offset(offset), use)
+}
+
+func (d direct) Graphs(ctx context.Context, q history.Query, graph uint32, use func([]rows.Row) bool) error {
+	if q.Kind == history.Diff {
+		return d.eachRevised(ctx, q.From, q.To, graph, func(before, after rows.State) bool {
+			change := rows.Row{Key: rows.Key{D: max(before.Graph, after.Graph)}, Mark: rows.Plus}
+			if before.Exists {
+				change.Mark = rows.Minus
+			}
+			return before.Exists == after.Exists || use([]rows.Row{change})
+		})
+	}
+	r := request{view: d.View, kind: q.Kind, from: q.From, to: q.To, scope: history.NamedGraphs, graphID: graph, states: true}
+	var held []rows.Row // a graph's revisions may be in several batches
+	var last rows.State
+	more := true
+	err := d.batches(ctx, r.rows(), func(batch []rows.Row) bool {
+		for _, row := range batch {
+			s := row.State()
+			if s.Graph != last.Graph {
+				if last.Exists = false; len(held) >= rows.RunLen {
+					if more, held = use(held), held[:0]; !more {
+						break
+					}
+				}
+			}
+			if s.Exists != last.Exists {
+				held = append(held, rows.Row{Key: rows.Key{D: s.Graph}, Mark: row.Mark})
+			}
+			last = s
+		}
+		return more
+	})
+	if err == nil && more && len(held) > 0 {
+		use(held)
+	}
+	return err
+}
+
+func (d direct) batches(ctx context.Context, query Query[rows.Row], use func([]rows.Row) bool) error {
 	s, err := d.acquire()
 	if err != nil {
 		return err
 	}
 	defer d.release(s)
-	query := Query[rows.Row]{
-		request{view: d.View, kind: q.Kind, from: q.From, to: q.To, ids: idTriple(pattern), offset: offset, anyOrder: q.AnyOrder},
-		func(_ *session, batch []rows.Row) ([]rows.Row, error) { return batch, nil },
-	}
 	for first := true; ; first = false {
 		if batch, err := query.batch(ctx, s, first); err != nil || len(batch) == 0 || !use(batch) {
 			return err

@@ -11,6 +11,11 @@
 // ([View.History]). Each gives a [Query], which streams its results or counts
 // them. Every term has one [ID] in all versions, so joins can stay with IDs.
 //
+// With [Options.Dataset] an archive also has named graphs. A version is then a whole data
+// set, made by a [DatasetDump], a [DatasetPatch] or [Input.Into], and each graph that it
+// changes gets its next [Revision]. [View.QuadsAt] and its kin read all graphs, and
+// [View.Graph] one. The methods for triples read and write only the default graph.
+//
 // There is one writer at a time, and any number of readers in any number of
 // processes. Nobody waits. Close views when done with them: an open one keeps
 // the writer from reusing the pages that it sees. Results are copies, and

@@ -34,6 +34,11 @@ var (
 	ErrStrict = commit.ErrStrict
 	// ErrUnknownVersion reports a number, tag or time that names no version.
 	ErrUnknownVersion = errors.New("unknown version")
+	// ErrNotDataset reports a change to a named graph, in an archive that has only the
+	// default one; see Options.Dataset.
+	ErrNotDataset = errors.New("the archive holds one graph")
+	// ErrUnknownGraph reports a name that no graph has.
+	ErrUnknownGraph = errors.New("unknown graph")
 	// ErrTagExists reports a tag that already names another version.
 	ErrTagExists = errors.New("tag already exists")
 )

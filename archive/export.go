@@ -1,16 +1,20 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"path/filepath"
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/hdt"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/atomicfile"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/rdf/nquads"
 	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
 	"github.com/ostrichgo/ostrichgo/rdf/patch"
 	"github.com/ostrichgo/ostrichgo/rdf/turtle"
@@ -26,6 +30,10 @@ type ExportOptions struct {
 	TempDir string
 	// BracketBlankNodes is as in patch.WriteOptions. Other formats refuse it.
 	BracketBlankNodes bool
+	// Graph, if set, is written alone and as triples; see View.Graph. It must exist in the
+	// version. Without it, N-Quads, TriG and RDF Patch have the whole data set, and the
+	// other formats its default graph. N-Quads cannot tell of a graph that is empty.
+	Graph rdf.Term
 }
 
 // Export writes a version to w.
@@ -36,7 +44,23 @@ func (v *View) Export(ctx context.Context, version int, w io.Writer, opts Export
 	if opts.BracketBlankNodes && opts.Format != rdf.Patch {
 		return fmt.Errorf("blank nodes in brackets: %w; only RDF Patch has them", errors.ErrUnsupported)
 	}
-	triples := v.At(version, rdf.Pattern{}).All(ctx)
+	if opts.Graph == "" && v.IsDataset() {
+		switch quads := v.byGraph(ctx, version); opts.Format {
+		case rdf.NQuads:
+			return nquads.Write(w, quads)
+		case rdf.TriG:
+			return turtle.WriteTriG(w, quads, turtle.WriteOptions{})
+		case rdf.Patch:
+			additions := basics.Map(quads, func(q rdf.Quad) rdf.QuadChange { return rdf.QuadChange{Quad: q} })
+			return patch.WriteQuads(w, additions, patch.WriteOptions{BracketBlankNodes: opts.BracketBlankNodes})
+		default:
+		}
+	}
+	graph := v.Graph(cmp.Or(opts.Graph, rdf.DefaultGraph))
+	if exists, err := graph.Exists(ctx, version); !exists {
+		return cmp.Or(err, fmt.Errorf("%w: version %d does not have %s", ErrUnknownGraph, version, graph.title()))
+	}
+	triples := graph.At(version, rdf.Pattern{}).All(ctx)
 	switch opts.Format {
 	case "", rdf.NTriples, rdf.NQuads:
 		return ntriples.Write(w, triples)
@@ -53,7 +77,27 @@ func (v *View) Export(ctx context.Context, version int, w io.Writer, opts Export
 	}
 }
 
-const writable = "use .nt, .ttl, .hdt or .rdfp"
+// byGraph streams the empty graphs of a version, its default graph, and then the others one by one.
+func (v *View) byGraph(ctx context.Context, version int) iter.Seq2[rdf.Quad, error] {
+	return func(yield func(rdf.Quad, error) bool) {
+		for g, err := range v.Graphs(version).All(ctx) {
+			if (err != nil || g.Triples == 0) && !yield(rdf.Quad{Graph: g.Name}, err) || err != nil {
+				return
+			}
+		}
+		named := v.QuadsAt(version, rdf.QuadPattern{Graph: rdf.Var("graph")})
+		named.request.byGraph = true
+		for _, part := range [...]Query[rdf.Quad]{v.QuadsAt(version, rdf.QuadPattern{Graph: rdf.DefaultGraph}), named} {
+			for q, err := range part.All(ctx) {
+				if !yield(q, err) || err != nil {
+					return
+				}
+			}
+		}
+	}
+}
+
+const writable = "use .nt, .ttl, .nq, .trig, .hdt or .rdfp"
 
 // ExportFile writes a version to a file, which is replaced only once the new
 // one is complete. A name that ends in .gz or .zst is compressed. It refuses to

@@ -45,10 +45,11 @@ func (a *Archive) Commit(ctx context.Context, in Input, opts CommitOptions) (Res
 	select {
 	case a.turn <- struct{}{}:
 	default:
+		in = in.plain()
 		next, stop := iter.Pull2(in.changes())
 		defer stop()
 		var small bool
-		if in, small = readAhead(next, in.dump); small {
+		if in, small = readAhead(next, in); small {
 			read()
 			return a.enqueue(ctx, &queued{in: in, opts: opts, done: make(chan struct{})})
 		}
@@ -72,9 +73,9 @@ func (a *Archive) Commit(ctx context.Context, in Input, opts CommitOptions) (Res
 }
 
 // readAhead returns an input with the same changes, and whether they are few and all read.
-func readAhead(next func() (rdf.Change, error, bool), dump bool) (in Input, small bool) {
+func readAhead(next func() (rdf.QuadChange, error, bool), like Input) (in Input, small bool) {
 	const mostChanges, mostBytes = 1000, 256 << 10
-	var changes []rdf.Change
+	var changes []rdf.QuadChange
 	var failed error
 	for size := 0; !small && len(changes) < mostChanges && size < mostBytes; {
 		c, err, more := next()
@@ -82,14 +83,14 @@ func readAhead(next func() (rdf.Change, error, bool), dump bool) (in Input, smal
 			changes, size = append(changes, c), size+len(c.Subject)+len(c.Predicate)+len(c.Object)
 		}
 	}
-	return Input{dump: dump, patch: func(yield func(rdf.Change, error) bool) {
+	return Input{dump: like.dump, allGraphs: like.allGraphs, patch: func(yield func(rdf.QuadChange, error) bool) {
 		for _, c := range changes {
 			if !yield(c, nil) {
 				return
 			}
 		}
 		if failed != nil {
-			yield(rdf.Change{}, failed)
+			yield(rdf.QuadChange{}, failed)
 		}
 		for more := !small; more; {
 			c, err, ok := next()

@@ -7,8 +7,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/input"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/iri"
@@ -36,8 +38,11 @@ type IngestOptions struct {
 	// Graph chooses among the graphs of N-Quads, TriG and RDF Patch: an IRI,
 	// "default" or "union". Without it, an input with several is refused. The
 	// union refuses to delete a triple from one graph if it cannot know whether
-	// another holds it.
+	// another holds it. A dataset archive takes all graphs, unless Into is set.
 	Graph string
+	// Into makes each input one graph of a data set, as Input.Into does: an IRI, a blank
+	// node or "default". Without it, a dump is the whole data set.
+	Into string
 	// RelabelBlankNodes gives the blank nodes of dumps labels that follow from
 	// their structure, for writers that number them afresh each time. The
 	// triples that have blank nodes are then held in memory. Nodes that the
@@ -82,12 +87,29 @@ func (o IngestOptions) Validate() error {
 	if o.RelabelBlankNodes && o.KeepBlankNodeLabels {
 		return errors.New("blank nodes cannot both be relabelled and keep their labels")
 	}
+	if _, err := o.into(); err != nil {
+		return err
+	}
 	return cmp.Or(textin.CheckEncoding(o.Encoding), input.CheckGraph(o.Graph), o.Layout.check())
+}
+
+// into returns the graph of Into, or "".
+func (o IngestOptions) into() (graph rdf.Term, err error) {
+	switch graph = rdf.Term(o.Into); {
+	case graph == "" || graph == rdf.DefaultGraph:
+		return graph, nil
+	case strings.HasPrefix(o.Into, "<"):
+		graph, err = rdf.ParseTerm(o.Into)
+	}
+	if err = cmp.Or(err, rdf.Quad{Graph: graph}.Validate()); err != nil {
+		return "", fmt.Errorf("the graph to write is named by an IRI, or is %q: %w", input.Default, err)
+	}
+	return graph, nil
 }
 
 func (o IngestOptions) input(memory int64) input.Options {
 	return input.Options{
-		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Relabel: o.RelabelBlankNodes,
+		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Into: o.Into != "", Relabel: o.RelabelBlankNodes,
 		Strict: o.Commit.Strict, KeepLineEnds: o.KeepLineEnds, HDTEscapes: o.HDTEscapes, Memory: memory,
 		Stdin: o.Stdin, Warn: o.Warn, Skip: o.Skip, Progress: o.Progress,
 	}
@@ -135,7 +157,9 @@ func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if plan.Frozen != "" {
+	if plan.Frozen != "" && opts.Into != "" {
+		return nil, fmt.Errorf("%s is a whole frozen history, so it cannot go into one graph", plan.Frozen)
+	} else if plan.Frozen != "" {
 		plan.Warnings = append(plan.Warnings, opts.input(0).UnusedByFrozen(plan.Frozen)...)
 	}
 	for i := 0; i < len(plan.Warnings) && opts.Warn != nil; i++ {
@@ -147,6 +171,7 @@ func planIngest(inputs []string, opts IngestOptions) (*input.Plan, error) {
 type ingestion struct {
 	*Archive
 	opts    IngestOptions
+	into    rdf.Term
 	batch   *Batch
 	started time.Time
 	waiting []namedResult // in the batch
@@ -169,6 +194,9 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 	}
 	defer func() { _ = in.batch.Close() }() // only a batch that failed is still open
 	_, err := in.batch.check(opts.Commit, in.batch.Len())
+	if err == nil {
+		err = in.chooseGraph()
+	}
 	rest := plan
 	if err == nil && opts.Layout == Bidirectional {
 		rest, err = in.fromMiddle(ctx, plan)
@@ -182,6 +210,17 @@ func (a *Archive) ingest(ctx context.Context, plan *input.Plan, opts IngestOptio
 	return err
 }
 
+// chooseGraph checks the options for graphs against the kind of archive.
+func (in *ingestion) chooseGraph() (err error) {
+	switch in.into, err = in.opts.into(); {
+	case in.into != "" && in.into != rdf.DefaultGraph && !in.batch.isDataset():
+		return notDataset(in.into)
+	case in.into == "" && in.opts.Graph != "" && in.batch.isDataset():
+		return errors.New("--graph takes triples out of their graphs, so in a dataset archive it needs --into IRI or --into default to say where they go")
+	}
+	return err
+}
+
 func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
 	opts := in.input()
 	if opts.NeedsStored() && len(in.waiting) == 0 && in.batch.Len() > 0 {
@@ -190,8 +229,8 @@ func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
 			return err
 		}
 		defer before.Close()
-		opts.Stored = func(t rdf.Triple) (bool, error) {
-			n, err := before.At(before.Latest(), rdf.Pattern(t)).Count(ctx)
+		opts.Stored = func(q rdf.Quad) (bool, error) {
+			n, err := before.Graph(cmp.Or(q.Graph, in.into, rdf.DefaultGraph)).At(before.Latest(), rdf.Pattern(q.Triple)).Count(ctx)
 			return n > 0, err
 		}
 	}
@@ -222,6 +261,7 @@ func (in *ingestion) begin() error {
 // input returns how to read, with what the archive remembers.
 func (in *ingestion) input() input.Options {
 	opts := in.opts.input(in.Archive.opts.Memory)
+	opts.Dataset = in.batch.isDataset() && in.into == ""
 	opts.RelabelDumps = in.batch.w.Flags()&history.Relabel != 0
 	return opts
 }
@@ -244,19 +284,35 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 				err = in.begin()
 			}
 		case err == nil:
-			var r Result
-			if r, err = in.batch.Append(ctx, Input{patch: version.Changes, dump: version.Dump}, each); err == nil {
-				in.waiting = append(in.waiting, namedResult{version.Name, r})
-			} else if errors.Is(err, input.ErrAborted) {
-				err = nil
-			} else if !input.Named(err) && (errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit)) {
-				err = fmt.Errorf("%s: %w", version.Name, err)
-			}
+			err = in.append(ctx, version, each)
 		}
 		if err != nil {
 			return err
 		}
 	}
+}
+
+func (in *ingestion) append(ctx context.Context, version input.Version, opts CommitOptions) error {
+	content, named := Input{patch: version.Changes, dump: version.Dump, allGraphs: version.Dump && in.into == "", into: in.into}, false
+	if content.allGraphs && in.batch.isDataset() {
+		content.patch = basics.Map(content.patch, func(c rdf.QuadChange) rdf.QuadChange {
+			named = named || c.Graph != ""
+			return c
+		})
+	}
+	switch r, err := in.batch.Append(ctx, content, opts); {
+	case err == nil:
+		if content.allGraphs && !named && r.GraphsDropped > 0 && in.opts.Warn != nil {
+			in.opts.Warn(version.Name + " is taken as the whole data set, so every named graph is dropped; --into replaces one graph and keeps the others")
+		}
+		in.waiting = append(in.waiting, namedResult{version.Name, r})
+	case errors.Is(err, input.ErrAborted):
+	case !input.Named(err) && (errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit)):
+		return fmt.Errorf("%s: %w", version.Name, err)
+	default:
+		return err
+	}
+	return nil
 }
 
 func (in *ingestion) tagLast() error {

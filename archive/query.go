@@ -25,6 +25,11 @@ type request struct {
 	from, to      int
 	terms         rdf.Pattern
 	ids           IDTriple
+	scope         history.Scope
+	graph         rdf.Term // under history.NamedGraphs, a name or a variable
+	graphID       uint32   // or this
+	byGraph       bool     // it asks for all quads, sorted by their graphs
+	states        bool     // it asks for the states of graphs; at a version, of those that exist
 	offset, limit int64
 	limited       bool
 	anyOrder      bool

@@ -27,9 +27,11 @@ type TripleVersions struct {
 	Versions VersionSet
 }
 
+const versionsComment = " # versions "
+
 // Append appends the triple as N-Triples, with its versions as a comment.
 func (t TripleVersions) Append(dst []byte) []byte {
-	return t.Versions.Append(append(t.Triple.Append(dst), " # versions "...))
+	return t.Versions.Append(append(t.Triple.Append(dst), versionsComment...))
 }
 
 // String returns what Append appends.
@@ -80,7 +82,8 @@ func (v *View) ParseTerm(text string) (rdf.Term, error) {
 	return term, nil
 }
 
-// At selects the triples of a version that match a pattern: a VM query. Counts
+// At selects the triples of a version that match a pattern: a VM query. Like all
+// methods for triples, it reads the default graph of a data set. Counts
 // and offsets take logarithmic time, unless the pattern names a variable twice
 // or the view is of a frozen file of format 1.
 func (v *View) At(version int, pattern rdf.Pattern) Query[rdf.Triple] {

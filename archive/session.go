@@ -30,6 +30,10 @@ type session struct {
 	query      history.Query
 	hopeless   bool    // the pattern cannot match
 	same       [3]bool // subject = predicate, predicate = object, object = subject
+	sameGraph  [3]bool // the graph is the subject, the predicate, the object
+	onlyGraph  uint32  // if the range has others too
+	states     bool
+	union      *union // if the query asks for it
 	stream     rows.Stream
 	skip, left int64
 
@@ -42,6 +46,7 @@ type session struct {
 	idTriples   []IDTriple
 	idChanges   []IDChange
 	idHistories []IDVersions
+	quads       quadResults
 }
 
 // recentTerms has the IDs of the terms of recent patterns, by hash.
@@ -108,15 +113,58 @@ func (s *session) prepare(r *request) error {
 		}
 		ids[i], s.hopeless = ID(id), s.hopeless || id == 0
 	}
-	keys := rows.Matching(rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])})
-	s.query = history.Query{Kind: r.kind, Keys: keys, From: r.from, To: r.to, AnyOrder: r.anyOrder}
+	pattern := rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])}
+	s.query = history.Query{Kind: r.kind, Keys: rows.Matching(pattern), From: r.from, To: r.to, AnyOrder: r.anyOrder}
 	if s.left = math.MaxInt64; r.limited {
 		s.left = r.limit
+	}
+	if s.sameGraph, s.onlyGraph, s.states, s.union = [3]bool{}, 0, r.states, nil; r.scope != history.DefaultGraph {
+		return s.prepareGraphs(r, pattern)
 	}
 	return nil
 }
 
-func (s *session) filtered() bool { return s.same != [3]bool{} }
+// prepareGraphs turns a query of the default graph into one of its scope.
+func (s *session) prepareGraphs(r *request, pattern rows.Key) (err error) {
+	h := r.view.history
+	if r.scope != history.NamedGraphs {
+		if h.Flags()&history.Dataset != 0 {
+			s.query.Scope = history.AllGraphs
+		}
+		if s.query.Scope == history.AllGraphs && r.scope == history.Union {
+			s.query.Sorted, s.union = true, &union{history: h, query: &s.query}
+		}
+		return nil
+	}
+	if pattern.D = r.graphID; r.graph.Kind() != rdf.KindVariable {
+		pattern.D, err = s.find(r.graph)
+		s.hopeless = s.hopeless || pattern.D == 0
+	} else if len(r.graph) > 1 {
+		s.sameGraph = [...]bool{r.graph == r.terms.Subject, r.graph == r.terms.Predicate, r.graph == r.terms.Object}
+	}
+	switch keys, exact := rows.MatchingQuads(pattern); {
+	case r.states:
+		s.query.Keys, s.query.Sorted = rows.StatesOf(pattern.D), true
+	case r.byGraph:
+		s.query.Keys, s.query.Sorted = rows.All(rows.GSPO), true
+	case exact:
+		s.query.Keys = keys
+	default:
+		s.query.Keys, s.onlyGraph = keys, pattern.D
+	}
+	return err
+}
+
+// filtered reports whether the range of the query has more than its results.
+func (s *session) filtered() bool {
+	return s.same != [3]bool{} || s.sameGraph != [3]bool{} || s.onlyGraph != 0 || s.states || s.union != nil
+}
+
+func (s *session) unwanted(r rows.Row) bool {
+	return s.same[0] && r.A != r.B || s.same[1] && r.B != r.C || s.same[2] && r.C != r.A ||
+		s.sameGraph[0] && r.D != r.A || s.sameGraph[1] && r.D != r.B || s.sameGraph[2] && r.D != r.C ||
+		s.onlyGraph != 0 && r.D != s.onlyGraph || s.states && s.query.Kind == history.At && !r.State().Exists
+}
 
 func (s *session) bound(r *request) (n int64, exact bool, err error) {
 	if err := s.prepare(r); err != nil || s.hopeless {
@@ -132,14 +180,16 @@ func (s *session) open(offset int64) (err error) {
 		s.left = 0
 	case s.filtered():
 		s.stream, _, err = s.backend.Open(s.query, 0)
-		s.skip = offset
+		if s.skip = offset; s.union != nil {
+			s.union.source, s.stream = s.stream, s.union
+		}
 	default:
 		s.stream, s.skip, err = s.backend.Open(s.query, offset)
 	}
 	return err
 }
 
-// next returns the rows of the next results, in SPO order, and how many results they are.
+// next returns the rows of the next results, in SPOG order, and how many results they are.
 func (s *session) next(ctx context.Context) (batch []rows.Row, results int64, err error) {
 	for s.left > 0 && results == 0 {
 		if err := ctx.Err(); err != nil {
@@ -150,9 +200,7 @@ func (s *session) next(ctx context.Context) (batch []rows.Row, results int64, er
 		}
 		s.query.Keys.Order.RestoreAll(batch)
 		if s.filtered() {
-			batch = slices.DeleteFunc(batch, func(r rows.Row) bool {
-				return s.same[0] && r.A != r.B || s.same[1] && r.B != r.C || s.same[2] && r.C != r.A
-			})
+			batch = slices.DeleteFunc(batch, s.unwanted)
 		}
 		end, skipped := s.span(batch, s.skip)
 		batch, s.skip = batch[end:], s.skip-skipped

@@ -109,7 +109,7 @@ type Version struct {
 	Time    time.Time // in UTC
 	Tags    []string  // sorted
 	Message string
-	// Triples is its size. Added and Deleted are its differences from the
+	// Triples is its size, in all graphs. Added and Deleted are its differences from the
 	// version before, or from nothing for version 0.
 	Triples, Added, Deleted int64
 	Snapshot                bool

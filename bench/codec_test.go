@@ -28,7 +28,7 @@ func BenchmarkCodec(b *testing.B) {
 		deleted := slices.DeleteFunc(must.All(b, v.HistoryIDs(archive.IDTriple{}).All(b.Context())), func(t archive.IDVersions) bool {
 			return !t.Versions.Contains(0) || t.Versions.Len() == v.Len()
 		})
-		var atOnce []delta.Row
+		var atOnce []rows.Row
 		for _, t := range deleted {
 			atOnce = append(atOnce, deletionRow(t, 1, false))
 		}
@@ -93,8 +93,8 @@ func (s *codecSizes) perTriple(deleted []archive.IDVersions, versions int) {
 }
 
 // deletionSteps returns the changes to the triples, for each version after the first.
-func deletionSteps(deleted []archive.IDVersions, versions int) [][]delta.Row {
-	steps := make([][]delta.Row, versions-1)
+func deletionSteps(deleted []archive.IDVersions, versions int) [][]rows.Row {
+	steps := make([][]rows.Row, versions-1)
 	for _, t := range deleted {
 		for version := 1; version < versions; version++ {
 			if present := t.Versions.Contains(version); present != t.Versions.Contains(version-1) {
@@ -105,23 +105,23 @@ func deletionSteps(deleted []archive.IDVersions, versions int) [][]delta.Row {
 	return steps
 }
 
-func deletionRow(t archive.IDVersions, step int, present bool) delta.Row {
-	return delta.Row{
-		Key:  delta.Key{A: uint32(t.Subject), B: uint32(t.Predicate), C: uint32(t.Object)},
+func deletionRow(t archive.IDVersions, step int, present bool) rows.Row {
+	return rows.Row{
+		Key:  rows.Key{A: uint32(t.Subject), B: uint32(t.Predicate), C: uint32(t.Object)},
 		Mark: uint32(delta.NewEvent(uint32(step), true, present)),
 	}
 }
 
 // stored writes the steps as a chain of one segment. It returns the bytes of all keys
 // and values in its trees, and of the pages that hold them, as means of the orders.
-func stored(b *testing.B, steps ...[]delta.Row) (records, pages int) {
+func stored(b *testing.B, steps ...[]rows.Row) (records, pages int) {
 	db := must.Get(pager.Open(filepath.Join(scratch(b), "chain.db"), pager.Options{Create: true}))(b)
 	defer db.Close()
 	tx := must.Get(db.BeginWrite())(b)
 	defer tx.Close()
-	w := delta.NewWriter(tx, delta.Chain{}, delta.WriteOptions{})
+	w := delta.NewRowWriter(tx, delta.Chain{}, delta.WriteOptions{})
 	for _, step := range steps {
-		must.OK(b, w.Append(b.Context(), int64(len(step)), func() delta.Stream {
+		must.OK(b, w.Append(b.Context(), int64(len(step)), func() rows.Stream {
 			s := rows.Slice(slices.Clone(step))
 			return &s
 		}))

@@ -16,7 +16,8 @@ import (
 //
 // The list is an index with no positions and other runs. Its tree maps the Event of
 // each run's last change and the run's number, in vsi key form, to a run (see package
-// rows) of the keys (Event, subject, predicate), and a column of the objects.
+// rows) of the keys (Event, subject, predicate), and a column of the objects. Quads and
+// the states of graphs have lists of their own, with one more field in the keys.
 const (
 	manySteps = 1024
 	// Taking a change from the list costs about as much as scanning so many entries.
@@ -29,8 +30,22 @@ func (w window) steps() int64 { return int64(w.through - w.after) }
 
 // listed turns an event in SPO order into a row of the list.
 func listed(event rows.Row) rows.Row {
-	return rows.Row{Key: rows.Key{A: event.Mark, B: event.A, C: event.B}, Mark: event.C}
+	if event.D == 0 {
+		return rows.Row{Key: rows.Key{A: event.Mark, B: event.A, C: event.B}, Mark: event.C}
+	}
+	return event.After(event.Mark)
 }
+
+// unlisted undoes listed.
+func unlisted(k rows.Key, last uint32) rows.Row {
+	if k.D == 0 {
+		return rows.Row{Key: rows.Key{A: k.B, B: k.C, C: last}, Mark: k.A}
+	}
+	return rows.Row{Key: rows.Row{Key: k, Mark: last}.Rest(), Mark: k.A}
+}
+
+// lists reports whether the lists by step are made, and freed, with an order.
+func lists(order rows.Order) bool { return order == order.Class().Orders()[0] }
 
 // listing passes on a stream of events in SPO order, and sorts them by step.
 type listing struct {
@@ -47,9 +62,9 @@ func (l *listing) Next() ([]rows.Row, error) {
 }
 
 // build writes sorted events of one order to an index for each kind that they have.
-func (s *segment) build(ctx context.Context, tx *pager.Tx, space *spill.Space, order Order, events Stream) error {
+func (s *segment) build(ctx context.Context, tx *pager.Tx, space *spill.Space, order rows.Order, events rows.Stream) error {
 	var l listing
-	if order == SPO && s.steps() >= manySteps {
+	if lists(order) && s.steps() >= manySteps {
 		l = listing{events, [kinds]*spill.Sorter{space.Sorter(), space.Sorter()}}
 		events = &l
 	}
@@ -63,7 +78,7 @@ func (s *segment) build(ctx context.Context, tx *pager.Tx, space *spill.Space, o
 		}
 		defer sorter.Free()
 		if err == nil && built[kind].entries > 0 {
-			s.byStep[kind], err = buildList(ctx, tx, sorter)
+			s.byStep[kind][order.Class()], err = buildList(ctx, tx, sorter)
 		}
 	}
 	return err
@@ -127,7 +142,7 @@ func (l *listReader) each(tx *pager.Tx, list *index, w window, use func(event ro
 		}
 		objects.Decode(&l.objects)
 		for i := l.run.Search(0, first); i < l.run.Len; i++ {
-			if k := l.run.Key(i); Event(k.A).Step() > w.through || !use(rows.Row{Key: rows.Key{A: k.B, B: k.C, C: l.objects[i]}, Mark: k.A}) {
+			if k := l.run.Key(i); Event(k.A).Step() > w.through || !use(unlisted(k, l.objects[i])) {
 				return nil
 			}
 		}
@@ -137,7 +152,7 @@ func (l *listReader) each(tx *pager.Tx, list *index, w window, use func(event ro
 
 // gatherListed puts all that the stream has into c.events, if the list is cheaper than a scan.
 func (c *cursor) gatherListed() (done bool, err error) {
-	list := &c.owner.byStep[c.kind]
+	list := c.byStep
 	expected := int64(float64(list.entries) * float64(c.window.steps()) / float64(c.segment.steps()))
 	if expected > mostListed || expected*listedCost > c.index.entries {
 		return false, nil

@@ -19,7 +19,8 @@ import (
 // That is all of format 1. Format 2 starts with the bytes 0 and 2. At its end each
 // segment has the form of each index, and its two lists of changes by step, each as
 // an index and its form. The form of an index that has entries is its format and the
-// bits of its leaves.
+// bits of its leaves. If any segment has named graphs, each then has its indexes and lists
+// for those, with their forms: those of additions first.
 type Chain struct {
 	steps    uint32
 	segments []segment
@@ -35,8 +36,8 @@ const (
 type segment struct {
 	window
 	events  int64
-	indexes [kinds][rows.Orders]index
-	byStep  [kinds]index
+	indexes [kinds][rows.AllOrders]index
+	byStep  [kinds][rows.Classes]index
 }
 
 // window is the steps (after, through].
@@ -81,7 +82,13 @@ func (c *Chain) Append(dst []byte) []byte {
 		for _, ix := range c.segments[i].orders() {
 			dst = ix.appendForm(dst)
 		}
-		for _, ix := range c.segments[i].byStep {
+		for kind := range kinds {
+			ix := &c.segments[i].byStep[kind][rows.Triples]
+			dst = ix.appendForm(ix.append(dst))
+		}
+	}
+	for i := 0; i < len(c.segments) && c.hasGraphs(); i++ {
+		for _, ix := range c.segments[i].ofGraphs() {
 			dst = ix.appendForm(ix.append(dst))
 		}
 	}
@@ -110,8 +117,14 @@ func (c *Chain) Decode(b []byte) error {
 			ix.readForm(&r)
 		}
 		for kind := range s.byStep {
-			s.byStep[kind].read(&r)
-			s.byStep[kind].readForm(&r)
+			s.byStep[kind][rows.Triples].read(&r)
+			s.byStep[kind][rows.Triples].readForm(&r)
+		}
+	}
+	for i, more := 0, marked && len(r.Rest()) > 0; i < len(c.segments) && more; i++ {
+		for _, ix := range c.segments[i].ofGraphs() {
+			ix.read(&r)
+			ix.readForm(&r)
 		}
 	}
 	if !r.Done() {
@@ -123,7 +136,30 @@ func (c *Chain) Decode(b []byte) error {
 // all returns every index of s.
 func (s *segment) all() []*index {
 	orders := s.orders()
-	return append(orders[:], &s.byStep[Addition], &s.byStep[Deletion])
+	return append(append(orders[:], &s.byStep[Addition][rows.Triples], &s.byStep[Deletion][rows.Triples]), s.ofGraphs()...)
+}
+
+// hasGraphs reports whether c changes a named graph.
+func (c *Chain) hasGraphs() bool {
+	for i := range c.segments {
+		for _, ix := range &c.segments[i].indexes {
+			if ix[rows.SPOG].entries+ix[rows.ByGraph].entries > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// ofGraphs returns the indexes and lists of the named graphs.
+func (s *segment) ofGraphs() (list []*index) {
+	for kind := range kinds {
+		for order := rows.SPOG; order < rows.AllOrders; order++ {
+			list = append(list, &s.indexes[kind][order])
+		}
+		list = append(list, &s.byStep[kind][rows.Quads], &s.byStep[kind][rows.States])
+	}
+	return list
 }
 
 func (s *segment) orders() (list [int(kinds) * rows.Orders]*index) {

@@ -32,32 +32,32 @@ func anyBlock(pager.Ref) error { return nil }
 // The chains here change triples that are numbered in SPO order. The snapshot has every third.
 const tripleCount = 3000
 
-func tripleAt(n int) Key {
-	return Key{A: uint32(n/100 + 1), B: uint32(n/20%5 + 1), C: uint32(n%20 + 1)}
+func tripleAt(n int) rows.Key {
+	return rows.Key{A: uint32(n/100 + 1), B: uint32(n/20%5 + 1), C: uint32(n%20 + 1)}
 }
 
 func kindAt(n int) Kind { return []Kind{Deletion, Addition, Addition}[n%3] }
 
 // grown returns a chain, and for each step which triples differ from the snapshot.
 func grown(t *testing.T, tx *pager.Tx, opts WriteOptions, final bool, more ...int) (chain Chain, changed [][tripleCount]bool) {
-	rng, w := rand.New(rand.NewPCG(1, 1)), NewWriter(tx, Chain{}, opts)
+	rng, w := rand.New(rand.NewPCG(1, 1)), NewRowWriter(tx, Chain{}, opts)
 	changed = make([][tripleCount]bool, 1)
 	for i, size := range append([]int{2500, 3, 0, 2500, 40, 1, 2000, 90, 90, 600, 5, 200, 0, 30, 30, 2, 30}, more...) {
 		now := changed[i]
-		var events []Row
+		var events []rows.Row
 		for _, n := range slices.Sorted(slices.Values(rng.Perm(tripleCount)[:size])) {
 			if holds := must.Get(w.Holds(kindAt(n), tripleAt(n)))(t); holds != now[n] {
 				t.Fatalf("after step %d, the change to triple %d holds: %v", i, n, holds)
 			}
 			now[n] = !now[n]
 			inSnapshot := kindAt(n) == Deletion
-			events = append(events, Row{Key: tripleAt(n), Mark: uint32(NewEvent(uint32(i+1), inSnapshot, inSnapshot != now[n]))})
+			events = append(events, rows.Row{Key: tripleAt(n), Mark: uint32(NewEvent(uint32(i+1), inSnapshot, inSnapshot != now[n]))})
 		}
-		must.OK(t, w.Append(t.Context(), int64(size), func() Stream { return new(rows.Slice(slices.Clone(events))) }))
+		must.OK(t, w.Append(t.Context(), int64(size), func() rows.Stream { return new(rows.Slice(slices.Clone(events))) }))
 		if changed = append(changed, now); i%3 == 0 && i < 20 {
 			stored := must.Get(w.Finish(t.Context(), false))(t)
 			must.OK(t, chain.Decode(stored.Append(nil)))
-			w = NewWriter(tx, chain, opts)
+			w = NewRowWriter(tx, chain, opts)
 		}
 	}
 	return must.Get(w.Finish(t.Context(), final))(t), changed
@@ -76,18 +76,18 @@ func TestAChainAnswersAsItsStepsDo(t *testing.T) {
 		withLeafBits(t, []int{0, 1, 3}[variant/3])
 		tx, opts := writing(t)
 		chain, changed := grown(t, tx, opts, i > 0, more...)
-		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].byStep[Addition].entries > 0}, []bool{i > 0, i > 1})
+		must.Equal(t, []bool{len(chain.Segments()) == 1, chain.segments[0].byStep[Addition][rows.Triples].entries > 0}, []bool{i > 0, i > 1})
 		must.OK(t, chain.Verify(t.Context(), tx, anyBlock))
 		rng := rand.New(rand.NewPCG(2, 2))
-		var s Scanner
+		var s RowScanner
 		for round := range 400 {
 			from, to, kind := round%2*rng.IntN(len(changed)), rng.IntN(len(changed)), Kind(rng.IntN(2))
 			if round%4 == 1 {
 				to = min(max(from+rng.IntN(5)-2, 0), len(changed)-1)
 			}
 			k := tripleAt(rng.IntN(tripleCount))
-			keys := rows.Matching(Key{A: k.A * rng.Uint32N(2), B: k.B * rng.Uint32N(2), C: k.C * rng.Uint32N(2)})
-			want, net := map[Key]uint32{}, int64(0)
+			keys := rows.Matching(rows.Key{A: k.A * rng.Uint32N(2), B: k.B * rng.Uint32N(2), C: k.C * rng.Uint32N(2)})
+			want, net := map[rows.Key]uint32{}, int64(0)
 			for n := range tripleCount {
 				if key := keys.Order.Arrange(tripleAt(n)); kindAt(n) == kind && changed[from][n] != changed[to][n] && !key.Less(keys.From) && key.Less(keys.To) {
 					if want[key] = rows.Minus; changed[to][n] == (kind == Addition) {
@@ -102,8 +102,8 @@ func TestAChainAnswersAsItsStepsDo(t *testing.T) {
 			for stream := range s.Changes(&chain, kind, keys, uint32(from), uint32(to)) {
 				must.OK(t, m.Add(stream))
 			}
-			got, last := map[Key]uint32{}, Key{}
-			must.OK(t, rows.EachRow(t.Context(), &m, func(r Row) error {
+			got, last := map[rows.Key]uint32{}, rows.Key{}
+			must.OK(t, rows.EachRow(t.Context(), &m, func(r rows.Row) error {
 				if !last.Less(r.Key) {
 					return fmt.Errorf("%v comes after %v", r.Key, last)
 				}
@@ -136,9 +136,9 @@ func TestVerifyRefusesASegmentThatContradictsItself(t *testing.T) {
 	chain, _ := grown(t, tx, opts, true)
 	for name, spoil := range map[string]func(*segment){
 		"events":    func(s *segment) { s.events++ },
-		"net":       func(s *segment) { s.indexes[Deletion][POS].net-- },
-		"order":     func(s *segment) { s.indexes[Addition][OSP] = s.indexes[Addition][POS] },
-		"positions": func(s *segment) { s.indexes[Addition][SPO].positions = s.indexes[Addition][POS].positions },
+		"net":       func(s *segment) { s.indexes[Deletion][rows.POS].net-- },
+		"order":     func(s *segment) { s.indexes[Addition][rows.OSP] = s.indexes[Addition][rows.POS] },
+		"positions": func(s *segment) { s.indexes[Addition][rows.SPO].positions = s.indexes[Addition][rows.POS].positions },
 	} {
 		spoilt := Chain{chain.steps, slices.Clone(chain.segments)}
 		spoil(&spoilt.segments[0])

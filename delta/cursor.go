@@ -29,7 +29,7 @@ type cursor struct {
 	window window // the steps asked for, within segment
 	sign   int32  // what a net is multiplied by; 0 for events
 	keys   rows.Range
-	owner  *segment // if it has a list of changes by step
+	byStep *index // the list of its changes by step, if there is one
 	state  streamState
 	hits   int // in the last run
 
@@ -62,7 +62,7 @@ const (
 
 func (c *cursor) reset(tx *pager.Tx, ix *index, segment window, kind Kind) {
 	trees := ix.trees(tx)
-	c.tx, c.index, c.segment, c.window, c.kind, c.owner = tx, ix, segment, segment, kind, nil
+	c.tx, c.index, c.segment, c.window, c.kind, c.byStep = tx, ix, segment, segment, kind, nil
 	c.decoded, c.sign, c.state = nil, 0, unstarted
 	c.tree.Reset(trees[0])
 	c.positions.reset(trees[1], ix)
@@ -77,7 +77,7 @@ func (c *cursor) load(arrived bool) (ok bool, err error) {
 	}
 	r := wire.NewReader(c.tree.Value())
 	c.number, c.netBefore = int64(r.UintMax(uint64(c.index.runCount()-1))), r.Int()
-	if len(c.tree.Key()) != rows.KeySize {
+	if !rows.IsKey(c.tree.Key()) {
 		return false, c.malformed()
 	}
 	c.last = rows.KeyOf(c.tree.Key())
@@ -185,7 +185,7 @@ func (c *cursor) nets(from, to int) ([]uint32, error) {
 
 // Next implements rows.Stream.
 func (c *cursor) Next() ([]rows.Row, error) {
-	if c.state == unstarted && c.owner != nil {
+	if c.state == unstarted && c.byStep != nil {
 		if done, err := c.gatherListed(); done || err != nil {
 			c.state = ended
 			return c.events, err

@@ -1,31 +1,5 @@
 package delta
 
-import (
-	"github.com/ostrichgo/ostrichgo/internal/rows"
-)
-
-type (
-	// Key is a triple of IDs, whose fields A, B and C are in some Order.
-	Key = rows.Key
-	// Row is a Key and a Mark, whose meaning the source of the row states.
-	Row = rows.Row
-	// Order is SPO, POS or OSP.
-	Order = rows.Order
-	// Range is the keys [From, To) of an Order.
-	Range = rows.Range
-	// Stream yields sorted rows in batches, and an empty batch at the end.
-	Stream = rows.Stream
-	// Ranker counts the rows of a list below a key.
-	Ranker = rows.Ranker
-)
-
-// The orders.
-const (
-	SPO = rows.SPO
-	POS = rows.POS
-	OSP = rows.OSP
-)
-
 // MaxSteps is the most steps that a chain can have.
 const MaxSteps = 1<<30 - 1
 

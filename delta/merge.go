@@ -35,13 +35,13 @@ func firstToMerge(n int, size func(i int) int64) int {
 	return max(first, 0)
 }
 
-func (w *Writer) settle(ctx context.Context) error {
+func (w *RowWriter) settle(ctx context.Context) error {
 	segments := w.chain.segments
 	return w.mergeFrom(ctx, firstToMerge(len(segments), func(i int) int64 { return segments[i].events }))
 }
 
 // mergeFrom replaces the segments from first on with one.
-func (w *Writer) mergeFrom(ctx context.Context, first int) error {
+func (w *RowWriter) mergeFrom(ctx context.Context, first int) error {
 	old := Chain{steps: w.chain.steps, segments: w.chain.segments[first:]}
 	if w.settled = len(w.chain.segments); len(old.segments) < 2 {
 		return nil
@@ -50,11 +50,15 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 	for i := range old.segments {
 		merged.events += old.segments[i].events
 	}
+	orders := rows.Orders
+	if old.hasGraphs() {
+		orders = rows.AllOrders
+	}
 	// Freeing each index as it is replaced lets the next reuse its pages.
-	err := basics.Parallel(len(merged.orders()), merged.events > worthThreads, func(i int) error {
-		kind, order := Kind(i/rows.Orders), Order(i%rows.Orders)
+	err := basics.Parallel(int(kinds)*orders, merged.events > worthThreads, func(i int) error {
+		kind, order := Kind(i/orders), rows.Order(i%orders)
 		var events rows.Merge
-		scanner := Scanner{tx: w.tx}
+		scanner := RowScanner{tx: w.tx}
 		for s := range scanner.Events(&old, kind, rows.All(order)) {
 			if err := events.Add(s); err != nil {
 				return err
@@ -62,8 +66,8 @@ func (w *Writer) mergeFrom(ctx context.Context, first int) error {
 		}
 		err := merged.build(ctx, w.tx, w.space, order, &events)
 		for j := 0; j < len(old.segments) && err == nil; j++ {
-			if err = old.segments[j].indexes[kind][order].clear(w.tx); err == nil && order == SPO {
-				err = old.segments[j].byStep[kind].clear(w.tx)
+			if err = old.segments[j].indexes[kind][order].clear(w.tx); err == nil && lists(order) {
+				err = old.segments[j].byStep[kind][order.Class()].clear(w.tx)
 			}
 		}
 		return err

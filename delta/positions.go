@@ -192,7 +192,7 @@ func (p *positions) malformed() error {
 // lastKey returns, as bytes, the last key of the leaf that ends before a run.
 func (p *positions) lastKey(end int64) ([]byte, error) {
 	p.key = positionKey(p.key, end, 0)
-	if !p.tree.Seek(p.key) || string(p.tree.Key()) != string(p.key) || len(p.tree.Value()) != rows.KeySize {
+	if !p.tree.Seek(p.key) || string(p.tree.Key()) != string(p.key) || !rows.IsKey(p.tree.Value()) {
 		return nil, p.malformed()
 	}
 	return p.tree.Value(), nil

@@ -7,18 +7,17 @@ import (
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
-// Scanner reads chains. Its methods yield one source for each segment that
-// matters, oldest first, for the caller to merge or sum. Sources are valid until
-// Reset, which makes their memory available again.
-type Scanner struct {
+// RowScanner is the Scanner of package archive, whose rows may be of named graphs. It is of
+// no use outside this module.
+type RowScanner struct {
 	tx      *pager.Tx
 	cursors []*cursor
 	used    int
 	cache   rows.Cache[decoded]
 }
 
-// Reset readies s, which may be the zero Scanner, to read from tx.
-func (s *Scanner) Reset(tx *pager.Tx) {
+// Reset is Scanner.Reset.
+func (s *RowScanner) Reset(tx *pager.Tx) {
 	if tx == nil || !tx.Same(s.tx) {
 		s.cache.Clear()
 	}
@@ -26,7 +25,7 @@ func (s *Scanner) Reset(tx *pager.Tx) {
 }
 
 // each yields a cursor for the part of every segment that lies in w.
-func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*cursor) bool) {
+func (s *RowScanner) each(c *Chain, kind Kind, order rows.Order, w window, yield func(*cursor) bool) {
 	for i := range c.segments {
 		seg := &c.segments[i]
 		ix, part := &seg.indexes[kind][order], w.within(seg.window)
@@ -42,8 +41,8 @@ func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*c
 		if cur.cache = nil; s.tx.Same(s.tx) { // a writer reuses pages
 			cur.cache = &s.cache
 		}
-		if seg.byStep[kind].entries > 0 && part != seg.window {
-			cur.owner = seg
+		if list := &seg.byStep[kind][order.Class()]; list.entries > 0 && part != seg.window {
+			cur.byStep = list
 		}
 		if cur.window = part; !yield(cur) {
 			return
@@ -54,11 +53,9 @@ func (s *Scanner) each(c *Chain, kind Kind, order Order, w window, yield func(*c
 // presence is what it does to a triple's presence to make a change of a kind.
 func (k Kind) presence() int32 { return 1 - 2*int32(k) }
 
-// Changes yields the differences between two steps, in either direction. Summed
-// over the streams, a triple's marks are +1 if it is at to and not at from, and
-// -1 (as a uint32) the other way round.
-func (s *Scanner) Changes(c *Chain, kind Kind, keys Range, from, to uint32) iter.Seq[Stream] {
-	return func(yield func(Stream) bool) {
+// Changes is Scanner.Changes.
+func (s *RowScanner) Changes(c *Chain, kind Kind, keys rows.Range, from, to uint32) iter.Seq[rows.Stream] {
+	return func(yield func(rows.Stream) bool) {
 		s.each(c, kind, keys.Order, window{min(from, to), max(from, to)}, func(cur *cursor) bool {
 			if cur.keys, cur.sign = keys, kind.presence(); from > to {
 				cur.sign = -cur.sign
@@ -68,9 +65,9 @@ func (s *Scanner) Changes(c *Chain, kind Kind, keys Range, from, to uint32) iter
 	}
 }
 
-// Events yields every change ever made, with an Event as its mark.
-func (s *Scanner) Events(c *Chain, kind Kind, keys Range) iter.Seq[Stream] {
-	return func(yield func(Stream) bool) {
+// Events is Scanner.Events.
+func (s *RowScanner) Events(c *Chain, kind Kind, keys rows.Range) iter.Seq[rows.Stream] {
+	return func(yield func(rows.Stream) bool) {
 		s.each(c, kind, keys.Order, window{0, c.steps}, func(cur *cursor) bool {
 			cur.keys = keys
 			return yield(cur)
@@ -78,9 +75,9 @@ func (s *Scanner) Events(c *Chain, kind Kind, keys Range) iter.Seq[Stream] {
 	}
 }
 
-// Positions yields what counts the rows of Changes from the snapshot to a step.
-func (s *Scanner) Positions(c *Chain, kind Kind, order Order, step uint32) iter.Seq[Ranker] {
-	return func(yield func(Ranker) bool) {
+// Positions is Scanner.Positions.
+func (s *RowScanner) Positions(c *Chain, kind Kind, order rows.Order, step uint32) iter.Seq[rows.Ranker] {
+	return func(yield func(rows.Ranker) bool) {
 		s.each(c, kind, order, window{0, step}, func(cur *cursor) bool {
 			cur.sign = kind.presence()
 			return yield(cur)
@@ -88,8 +85,8 @@ func (s *Scanner) Positions(c *Chain, kind Kind, order Order, step uint32) iter.
 	}
 }
 
-// Bound returns a number that the triples changed between two steps do not exceed.
-func (s *Scanner) Bound(c *Chain, kind Kind, keys Range, from, to uint32) (total int64, err error) {
+// Bound is Scanner.Bound.
+func (s *RowScanner) Bound(c *Chain, kind Kind, keys rows.Range, from, to uint32) (total int64, err error) {
 	used := s.used
 	s.each(c, kind, keys.Order, window{min(from, to), max(from, to)}, func(cur *cursor) bool {
 		var low, high int64

@@ -102,7 +102,7 @@ func (w *TermWriter) addHashes(ctx context.Context, fresh rows.Stream) error {
 	for i := range old {
 		c := new(cursor)
 		c.reset(w.tx, &old[i], setWindow, Addition)
-		c.keys = rows.All(SPO)
+		c.keys = rows.All(rows.SPO)
 		if err := all.Add(c); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -13,7 +14,7 @@ import (
 )
 
 // Verify checks the trees of the chain, that their positions and counts follow
-// from their entries, and that the three orders hold the same changes. It calls
+// from their entries, and that all orders hold the same changes. It calls
 // claim with each block, as pager.Tx.Verify needs.
 func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error) error {
 	for i := range c.segments {
@@ -22,20 +23,20 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 		var place pager.Ref
 		for kind := range kinds {
 			var first rows.Digest
-			for order := range Order(rows.Orders) {
+			for order := range rows.Order(rows.AllOrders) {
 				ix := &seg.indexes[kind][order]
 				digest, err := ix.verify(ctx, tx, claim, seg.window, kind, order)
+				switch place = cmp.Or(ix.runs, place); {
+				case err != nil:
+				case lists(order):
+					first, events = digest, events+digest.Count
+					err = seg.byStep[kind][order.Class()].verifyList(ctx, tx, claim, first)
+				case digest != first:
+					err = tx.Corrupt(place, fmt.Sprintf("the %v index does not hold the changes that the %v index does", order, order.Class().Orders()[0]))
+				}
 				if err != nil {
 					return err
 				}
-				if place = cmp.Or(ix.runs, place); order == SPO {
-					first, events = digest, events+digest.Count
-				} else if digest != first {
-					return tx.Corrupt(place, "the "+order.String()+" index does not hold the changes that the SPO index does")
-				}
-			}
-			if err := seg.verifyList(ctx, tx, claim, kind, first); err != nil {
-				return err
 			}
 		}
 		if events != seg.events {
@@ -46,14 +47,13 @@ func (c *Chain) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) 
 }
 
 // verifyList checks the list by step against the digest of the events.
-func (s *segment) verifyList(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, kind Kind, want rows.Digest) error {
-	list := &s.byStep[kind]
-	if err := list.blocks(tx, claim); err != nil || list.entries == 0 {
+func (ix *index) verifyList(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, want rows.Digest) error {
+	if err := ix.blocks(tx, claim); err != nil || ix.entries == 0 {
 		return err
 	}
 	var got rows.Digest
 	var last uint32
-	err := new(listReader).each(tx, list, window{0, MaxSteps}, func(event rows.Row) bool {
+	err := new(listReader).each(tx, ix, window{0, MaxSteps}, func(event rows.Row) bool {
 		if event.Mark < last {
 			return false
 		}
@@ -61,8 +61,8 @@ func (s *segment) verifyList(ctx context.Context, tx *pager.Tx, claim func(pager
 		got.Add(event.Key, event.Mark)
 		return ctx.Err() == nil
 	})
-	if err = cmp.Or(err, ctx.Err()); err == nil && (got != want || got.Count != list.entries) {
-		err = tx.Corrupt(list.runs, "the list by step does not hold the changes that the SPO index does")
+	if err = cmp.Or(err, ctx.Err()); err == nil && (got != want || got.Count != ix.entries) {
+		err = tx.Corrupt(ix.runs, "the list by step does not hold the changes that the SPO index does")
 	}
 	return err
 }
@@ -108,7 +108,7 @@ func (ix *index) blocks(tx *pager.Tx, claim func(pager.Ref) error) error {
 }
 
 // verify encodes the index again from its events, and compares every record.
-func (ix *index) verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, w window, kind Kind, order Order) (digest rows.Digest, err error) {
+func (ix *index) verify(ctx context.Context, tx *pager.Tx, claim func(pager.Ref) error, w window, kind Kind, order rows.Order) (digest rows.Digest, err error) {
 	if ix.entries == 0 {
 		return digest, nil
 	}
@@ -181,7 +181,7 @@ func (d *Dictionary) Verify(ctx context.Context, tx *pager.Tx, claim func(pager.
 	var want, got rows.Digest
 	var digest uint64
 	for i := range d.hashes {
-		part, err := d.hashes[i].verify(ctx, tx, claim, setWindow, Addition, SPO)
+		part, err := d.hashes[i].verify(ctx, tx, claim, setWindow, Addition, rows.SPO)
 		if err != nil {
 			return err
 		}

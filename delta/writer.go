@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
@@ -28,10 +29,9 @@ func (o WriteOptions) space() (*spill.Space, func() error) {
 	return s, s.Close
 }
 
-// Writer appends steps to a chain in a write transaction. Small steps gather in
-// memory and are written together; large ones stream straight into a segment.
-// After an error from any method but Holds, the transaction must not be committed.
-type Writer struct {
+// RowWriter is the Writer of package archive, whose rows may be of named graphs. It is of
+// no use outside this module.
+type RowWriter struct {
 	tx      *pager.Tx
 	space   *spill.Space
 	done    func() error
@@ -39,44 +39,47 @@ type Writer struct {
 	settled int // segments that the last merge left
 
 	pending []rows.Row
-	holds   map[Key]bool // after the pending events
+	holds   map[rows.Key]bool // after the pending events
 	limit   int
 
-	scanner Scanner
-	probes  [kinds][]*cursor // newest first; valid if probing
+	scanner RowScanner
+	probes  [kinds][rows.Classes][]*cursor // newest first; valid if probing
 	probing bool
 }
 
-// NewWriter returns a writer that continues a chain.
-func NewWriter(tx *pager.Tx, chain Chain, opts WriteOptions) *Writer {
+// NewRowWriter returns a writer that continues a chain.
+func NewRowWriter(tx *pager.Tx, chain Chain, opts WriteOptions) *RowWriter {
 	const bytesPerEvent, most = 128, 1 << 18
 	chain.segments = slices.Clone(chain.segments)
-	w := &Writer{tx: tx, chain: chain, settled: len(chain.segments), holds: map[Key]bool{}}
+	w := &RowWriter{tx: tx, chain: chain, settled: len(chain.segments), holds: map[rows.Key]bool{}}
 	w.space, w.done = opts.space()
 	w.limit = w.space.Share(16*bytesPerEvent, most)
 	return w
 }
 
 // Steps returns the number of steps so far.
-func (w *Writer) Steps() uint32 { return w.chain.steps }
+func (w *RowWriter) Steps() uint32 { return w.chain.steps }
 
-// Holds reports whether a triple, in SPO order, is now added or deleted.
-func (w *Writer) Holds(kind Kind, triple Key) (bool, error) {
+// Holds is Writer.Holds for a key of any class.
+func (w *RowWriter) Holds(kind Kind, triple rows.Key) (bool, error) {
 	if holds, ok := w.holds[triple]; ok {
 		return holds, nil
 	}
 	if !w.probing {
 		w.scanner.Reset(w.tx)
 		for k := range kinds {
-			w.probes[k] = w.probes[k][:0]
-			w.scanner.each(&w.chain, k, SPO, window{0, MaxSteps}, func(c *cursor) bool {
-				w.probes[k] = slices.Insert(w.probes[k], 0, c)
-				return true
-			})
+			for class := range rows.Class(rows.Classes) {
+				probes := &w.probes[k][class]
+				*probes = (*probes)[:0]
+				w.scanner.each(&w.chain, k, class.Orders()[0], window{0, MaxSteps}, func(c *cursor) bool {
+					*probes = slices.Insert(*probes, 0, c)
+					return true
+				})
+			}
 		}
 		w.probing = true
 	}
-	for _, c := range w.probes[kind] {
+	for _, c := range w.probes[kind][triple.Class()] {
 		if holds, found, err := c.holds(triple); found || err != nil {
 			return holds, err
 		}
@@ -84,10 +87,8 @@ func (w *Writer) Holds(kind Kind, triple Key) (bool, error) {
 	return false, nil
 }
 
-// Append adds a step of count changes. Each call of changes, which may be
-// concurrent, must stream them anew: distinct triples in SPO order, marked with
-// their Event at the new step. Every one must be a real change.
-func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream) error {
+// Append is Writer.Append, in the sequence of SPOG.
+func (w *RowWriter) Append(ctx context.Context, count int64, changes func() rows.Stream) error {
 	if w.chain.steps == MaxSteps {
 		return errTooManySteps
 	}
@@ -107,9 +108,8 @@ func (w *Writer) Append(ctx context.Context, count int64, changes func() Stream)
 	})
 }
 
-// Load adds many steps at once, with count changes in all, as one segment. Each
-// call of changes must stream them anew, in any order of triples but oldest first.
-func (w *Writer) Load(ctx context.Context, steps uint32, count int64, changes func() Stream) error {
+// Load is Writer.Load.
+func (w *RowWriter) Load(ctx context.Context, steps uint32, count int64, changes func() rows.Stream) error {
 	if steps > MaxSteps-w.chain.steps {
 		return errTooManySteps
 	}
@@ -124,14 +124,13 @@ func (w *Writer) Load(ctx context.Context, steps uint32, count int64, changes fu
 
 var errTooManySteps = fmt.Errorf("the number of versions is %w of %d", errs.ErrLimit, MaxSteps)
 
-// Flush writes out the steps in memory, and returns a chain that a Scanner can
-// read until the Writer is next used.
-func (w *Writer) Flush(ctx context.Context) (*Chain, error) {
+// Flush is Writer.Flush.
+func (w *RowWriter) Flush(ctx context.Context) (*Chain, error) {
 	if len(w.pending) == 0 {
 		return &w.chain, nil
 	}
 	steps := window{Event(w.pending[0].Mark).Step() - 1, Event(w.pending[len(w.pending)-1].Mark).Step()}
-	err := w.addSegment(ctx, steps, int64(len(w.pending)), false, func() Stream {
+	err := w.addSegment(ctx, steps, int64(len(w.pending)), false, func() rows.Stream {
 		s := rows.Slice(slices.Clone(w.pending))
 		return &s
 	})
@@ -140,9 +139,12 @@ func (w *Writer) Flush(ctx context.Context) (*Chain, error) {
 	return &w.chain, err
 }
 
+// Flushed returns the chain without the steps that are in memory, as Flush does.
+func (w *RowWriter) Flushed() *Chain { return &w.chain }
+
 // Unflushed is Flush, but leaves up to so many changes in memory. It returns those as a
-// stream in SPO order, with the marks of Scanner.Changes.
-func (w *Writer) Unflushed(ctx context.Context, most int64) (_ *Chain, _ Stream, err error) {
+// stream in SPO order, with the marks of RowScanner.Changes.
+func (w *RowWriter) Unflushed(ctx context.Context, most int64) (_ *Chain, _ rows.Stream, err error) {
 	if int64(len(w.pending)) > most {
 		_, err = w.Flush(ctx)
 	}
@@ -161,9 +163,8 @@ func (w *Writer) Unflushed(ctx context.Context, most int64) (_ *Chain, _ Stream,
 	return &w.chain, &nets, err
 }
 
-// Finish returns the chain to store. If it is final, which no more steps will
-// follow, it is merged into one segment.
-func (w *Writer) Finish(ctx context.Context, final bool) (Chain, error) {
+// Finish is Writer.Finish.
+func (w *RowWriter) Finish(ctx context.Context, final bool) (Chain, error) {
 	_, err := w.Flush(ctx)
 	if err == nil && final {
 		err = w.mergeFrom(ctx, 0)
@@ -179,16 +180,22 @@ func (w *Writer) Finish(ctx context.Context, final bool) (Chain, error) {
 // worthThreads is the size of work below which goroutines cost more than they gain.
 const worthThreads = 2000
 
-func (w *Writer) addSegment(ctx context.Context, steps window, count int64, sorted bool, events func() Stream) error {
+func (w *RowWriter) addSegment(ctx context.Context, steps window, count int64, sorted bool, events func() rows.Stream) error {
 	seg := segment{window: steps, events: count}
-	err := basics.Parallel(rows.Orders, count > worthThreads, func(i int) error {
-		order := Order(i)
-		build := func(s rows.Stream) error { return seg.build(ctx, w.tx, w.space, order, s) }
-		if sorted && order == SPO {
-			return build(events())
+	var graphs atomic.Bool
+	build := func(order rows.Order) error {
+		use := func(s rows.Stream) error { return seg.build(ctx, w.tx, w.space, order, s) }
+		only := rows.Only{Source: events(), Class: order.Class()}
+		defer func() { graphs.CompareAndSwap(false, only.Others) }()
+		if sorted && lists(order) {
+			return use(&only)
 		}
-		return w.space.Sorted(ctx, events(), order.Arrange, build)
-	})
+		return w.space.Sorted(ctx, &only, order.Arrange, use)
+	}
+	err := basics.Parallel(rows.Orders, count > worthThreads, func(i int) error { return build(rows.Order(i)) })
+	if err == nil && graphs.Load() {
+		err = basics.Parallel(rows.AllOrders-rows.Orders, count > worthThreads, func(i int) error { return build(rows.SPOG + rows.Order(i)) })
+	}
 	w.chain.segments, w.probing = append(w.chain.segments, seg), false
 	// A long import merges rarely, since nothing reads it meanwhile.
 	if err == nil && len(w.chain.segments) > w.settled+mostUnsettled {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/terms/symbols"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
@@ -37,7 +36,7 @@ func FuzzLongChain(f *testing.F) {
 }
 
 func FuzzRun(f *testing.F) {
-	f.Add(append(rows.AppendRun(nil, []delta.Row{{Key: delta.Key{A: 1, B: 2, C: 3}}, {Key: delta.Key{A: 1, B: 9, C: 1 << 20}}}), make([]byte, rows.Padding)...))
+	f.Add(append(rows.AppendRun(nil, []rows.Row{{Key: rows.Key{A: 1, B: 2, C: 3}}, {Key: rows.Key{A: 1, B: 9, C: 1 << 20}}}), make([]byte, rows.Padding)...))
 	f.Add(append([]byte{19, 0xC1, 1, 5, 5, 5, 4, 9, 0x0F, 0, 0, 1, 2, 3, 4, 5, 0, 7, 0x40, 1, 1, 3, 200, 5}, make([]byte, rows.Padding)...))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		var run rows.Run

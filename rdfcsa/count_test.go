@@ -62,7 +62,7 @@ func (h *invented) NewSession() (history.Session, error) { return h, nil }
 func (h *invented) Stored(id uint32) ([]byte, error)     { return fmt.Appendf(nil, "ex:%03d", id), nil }
 
 func (h *invented) Open(q history.Query, _ int64) (rows.Stream, int64, error) {
-	found := rows.Slice(slices.DeleteFunc(slices.Clone(h.flips), func(r rows.Row) bool { return r.Less(q.Keys.From) || !r.Less(q.Keys.To) }))
+	found := rows.Slice(slices.DeleteFunc(slices.Clone(h.flips), func(r rows.Row) bool { return q.Keys.Order != rows.SPO || r.Less(q.Keys.From) || !r.Less(q.Keys.To) }))
 	return &found, 0, nil
 }
 
@@ -101,8 +101,8 @@ func openBytes(t *testing.T, content []byte) (*file, error) {
 
 // decoded empties the cache, and returns how many positions it had.
 func (f *file) decoded() (positions int) {
-	for i := range f.cache {
-		if f.cache[i].Swap(nil) != nil {
+	for i := range f.indexes[rows.Triples].cache {
+		if f.indexes[rows.Triples].cache[i].Swap(nil) != nil {
 			positions += blockLen
 		}
 	}
@@ -124,7 +124,7 @@ func TestCountsAndOffsetsAreRightAndReadLittle(t *testing.T) {
 	h, rng := invent(70_000, versions), rand.New(rand.NewPCG(3, 4))
 	f := must.Get(openBytes(t, h.freeze(t)))(t)
 	must.OK(t, f.Verify(t.Context()))
-	must.Equal(t, len(f.sections[0].tally.levels), 3)
+	must.Equal(t, len(f.indexes[rows.Triples].sections[0].tally.levels), 3)
 	s := f.newSession()
 	for i := range 240 {
 		q := history.Query{Kind: history.Diff, Keys: rows.All(rows.Order(rng.IntN(rows.Orders))), From: rng.IntN(versions), To: rng.IntN(versions)}
@@ -177,7 +177,7 @@ func TestATallyThatVerifiesCountsRight(t *testing.T) {
 	const versions = 40
 	h := invent(600, versions)
 	f := must.Get(openBytes(t, h.freeze(t)))(t)
-	level, refused := f.sections[rows.POS].tally.levels[0], 0
+	level, refused := f.indexes[rows.Triples].sections[rows.POS].tally.levels[0], 0
 	if level.keys.count < 2 {
 		t.Fatal("there is only one frame")
 	}

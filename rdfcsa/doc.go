@@ -16,6 +16,8 @@
 // and offsets are found without that. The terms are front-coded, and packed with a
 // table of symbols.
 //
+// The named graphs of a data set have a self-index of their own, with five sections.
+//
 // Writing is a few external sorts, so it keeps to [Options.Memory]. Files of format 1,
 // which have neither tallies nor symbols, are read but not written.
 package rdfcsa

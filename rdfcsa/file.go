@@ -18,7 +18,7 @@ import (
 // triples and of terms, the snapshot strategy after its length, and the history.Flags.
 // The parts are the log, the tags, the dictionary, the membership and the three sections.
 //
-// Optional parts may follow, though none is defined yet. For each the summary has a
+// Optional parts may follow: so far, the named graphs (graphs.go). For each the summary has a
 // kind, a size, and notes after their length. A reader passes over an even kind that
 // it does not know, and refuses an odd one, or an unknown flag, as newer.
 //
@@ -29,18 +29,15 @@ const maxTriples = math.MaxInt32
 
 // file implements history.History.
 type file struct {
-	sealed             *sealed.File
-	versions           int
-	triples, termCount int64
-	strategy           string
-	flags              history.Flags
+	sealed    *sealed.File
+	versions  int
+	termCount int64
+	strategy  string
+	flags     history.Flags
 
 	log, tags  records
 	dictionary dictionary
-	membership membership
-	sections   [rows.Orders]section
-
-	cache []atomic.Pointer[block]
+	indexes    [rows.Classes]index
 }
 
 // Open maps a frozen file for package archive. Of the options, only FS applies.
@@ -57,14 +54,17 @@ func Open(path string, opts Options) (_ history.History, err error) {
 	if err := errs.Catching(f.readSummary); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	f.cache = make([]atomic.Pointer[block], min(rows.Orders*(f.triples/blockLen+1), cachedBlocks))
+	for class := range rows.Class(rows.Classes) {
+		ix := &f.indexes[class]
+		ix.cache = make([]atomic.Pointer[block], min(int64(len(class.Orders()))*(ix.triples/blockLen+1), cachedBlocks))
+	}
 	return f, nil
 }
 
 func (f *file) readSummary() error {
 	l := layout{Reader: wire.NewReader(f.sealed.Summary), at: int64(len(format.Magic)), size: f.sealed.Size()}
-	d, format2 := &f.dictionary, f.sealed.Version > 1
-	f.triples, f.termCount, f.strategy = int64(l.UintMax(maxTriples)), int64(l.UintMax(rows.MaxID)), string(l.Bytes())
+	d, ix, format2 := &f.dictionary, &f.indexes[rows.Triples], f.sealed.Version > 1
+	ix.triples, f.termCount, f.strategy = int64(l.UintMax(maxTriples)), int64(l.UintMax(rows.MaxID)), string(l.Bytes())
 	if format2 {
 		f.flags = history.Flags(l.Uint())
 	}
@@ -74,15 +74,17 @@ func (f *file) readSummary() error {
 	}
 	l.Require(f.log.count() <= min(history.MaxVersions, f.log.size) && d.count() <= d.size && d.count() == (f.termCount+bucketLen-1)/bucketLen)
 	f.versions = int(f.log.count())
-	f.membership.read(&l, f.triples)
-	for i := range f.sections {
-		f.sections[i] = l.section(f.triples, format2)
-	}
+	ix.read(&l, rows.Triples, format2)
 	known := f.flags.Known()
 	for format2 && len(l.Rest()) > 0 {
-		known = l.Uint()%2 == 0 && known
+		kind, part := l.Uint(), layout{at: l.at}
 		l.take(int64(l.UintMax(uint64(l.size))))
-		l.Bytes()
+		if part.Reader, part.size = wire.NewReader(l.Bytes()), l.at; kind == graphsPart {
+			f.readGraphs(&part)
+			l.Require(part.Done() && part.at == part.size)
+		} else {
+			known = known && kind%2 == 0
+		}
 	}
 	r := reader{body: f.sealed.Region}
 	if r.require(l.Done() && l.at == l.size, l.size, "the summary is malformed") && !known {
@@ -119,7 +121,7 @@ func (f *file) Close() error { return f.sealed.Close() }
 func (f *file) NewSession() (history.Session, error) { return f.newSession(), nil }
 
 func (f *file) newSession() *session {
-	return &session{indexReader: indexReader{reader: reader{body: f.sealed.Region}, file: f}}
+	return &session{indexReader: indexReader{reader: reader{body: f.sealed.Region}, file: f, index: &f.indexes[rows.Triples]}}
 }
 
 // Resume implements history.History.

@@ -6,10 +6,28 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"sort"
+	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
+
+// index has the keys of one class.
+type index struct {
+	triples    int64 // or quads, or states
+	membership membership
+	sections   [rows.AllOrders]section // those of its class
+	graphs     sequence                // of quads
+	states     [stateFields]array
+	cache      []atomic.Pointer[block]
+}
+
+func (ix *index) read(l *layout, class rows.Class, format2 bool) {
+	ix.membership.read(l, ix.triples)
+	for _, order := range class.Orders() {
+		ix.sections[order] = l.section(ix.triples, format2)
+	}
+}
 
 // section is a third of the suffix array. Its parts are D, an array that gives
 // the ID of the term of each one in D, Ψ as a sequence of positions in the next
@@ -87,7 +105,9 @@ func (o *output) putSection(w *sectionWriter) {
 type indexReader struct {
 	reader
 	*file
-	cursors [rows.Orders]sequenceCursor
+	*index  // that is being read
+	cursors [rows.AllOrders]sequenceCursor
+	graph   sequenceCursor
 	touched byte // keeps the reads of touch from being dropped
 }
 
@@ -131,17 +151,42 @@ func (r *indexReader) touch(order rows.Order, positions []int64, psi bool) {
 	r.touched = sum
 }
 
-func next(order rows.Order) rows.Order { return (order + 1) % rows.Orders }
+// next returns the section that Ψ leads to.
+func next(order rows.Order) rows.Order {
+	return [rows.AllOrders]rows.Order{rows.POS, rows.OSP, rows.SPO, rows.POSG, rows.OSPG, rows.SPOG, rows.SPOG, rows.POSG}[order]
+}
+
+// home returns the position of the same triple in the first section of its class.
+func (r *indexReader) home(order rows.Order, position int64) int64 {
+	for ; order != rows.SPO && order != rows.SPOG; order = next(order) {
+		position = r.follow(order, position)
+	}
+	return position
+}
 
 // triple returns the key at a position.
-func (r *indexReader) triple(order rows.Order, position int64) rows.Key {
+func (r *indexReader) triple(order rows.Order, position int64) (k rows.Key) {
+	if order == rows.ByGraph {
+		return r.state(position)
+	}
 	second := r.follow(order, position)
+	if order >= rows.GSPO {
+		k = r.triple(next(order), second)
+		return rows.Key{A: k.D, B: k.A, C: k.B, D: k.C}
+	}
 	third := r.follow(next(order), second)
-	return rows.Key{A: r.first(order, position), B: r.first(next(order), second), C: r.first(next(next(order)), third)}
+	k = rows.Key{A: r.first(order, position), B: r.first(next(order), second), C: r.first(next(next(order)), third)}
+	if order >= rows.SPOG {
+		k.D = r.graphAt([...]int64{position, third, second}[order-rows.SPOG])
+	}
+	return k
 }
 
 // reaches reports whether the key at a position is not below key.
 func (r *indexReader) reaches(order rows.Order, position int64, key rows.Key) bool {
+	if order == rows.ByGraph {
+		return !r.state(position).Less(key)
+	}
 	if a := r.first(order, position); a != key.A {
 		return a > key.A
 	}

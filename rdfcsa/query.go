@@ -1,6 +1,7 @@
 package rdfcsa
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -33,6 +34,7 @@ type session struct {
 	leaping  bool  // over the stretches without results, once results are rare
 	partial  block
 	batch    []rows.Row
+	second   *session // for the quads, while this one reads the triples
 }
 
 // failure returns and forgets the first failure, so that other queries can run.
@@ -41,11 +43,22 @@ func (s *session) failure() (err error) {
 	return err
 }
 
+// ask turns to the index that answers a query.
+func (s *session) ask(q history.Query) {
+	if ix := &s.indexes[q.Keys.Order.Class()]; s.index != ix {
+		s.index, s.lists = ix, sequenceCursor{}
+	}
+	s.query = q
+}
+
 // Open implements history.Session.
 func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error) {
 	// Reading a tally costs as much as a few stretches that are in the cache.
 	const worthLeaping = 16
-	s.query = q
+	if q.Scope == history.AllGraphs {
+		return s.openBoth(q, offset)
+	}
+	s.ask(q)
 	switch s.from, s.to = s.find(q.Keys); {
 	case q.Kind == history.Across:
 		s.from, offset = s.from+min(offset, s.to-s.from), 0
@@ -62,11 +75,18 @@ func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error
 
 // Bound implements history.Session.
 func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
-	if q.Kind == history.At && q.Keys == rows.All(q.Keys.Order) {
+	whole := q.Scope == history.AllGraphs || q.Keys.Order.Class() == rows.Triples && s.indexes[rows.Quads].triples == 0
+	if whole && q.Kind == history.At && q.Keys == rows.All(q.Keys.Order) {
 		e, err := s.Entry(q.To)
 		return e.Triples, true, err
 	}
-	s.query = q
+	if q.Scope == history.AllGraphs {
+		triples, quads := halves(q)
+		n, exact, err := s.Bound(triples)
+		more, alsoExact, failed := s.Bound(quads)
+		return n + more, exact && alsoExact, cmp.Or(err, failed)
+	}
+	s.ask(q)
 	from, to := s.find(q.Keys)
 	if s.tallied() {
 		_, n = s.pass(from, to, math.MaxInt64)
@@ -98,7 +118,7 @@ func (s *session) Next() ([]rows.Row, error) {
 
 // block returns a block with the positions [from, to), and where in it they start.
 func (s *session) block(order rows.Order, from, to int64) (b *block, first int) {
-	number := int64(order)*(s.triples/blockLen+1) + from/blockLen
+	number := int64(order-order.Class().Orders()[0])*(s.triples/blockLen+1) + from/blockLen
 	slot := &s.cache[number%int64(len(s.cache))]
 	if b = slot.Load(); b != nil && b.number == number {
 		return b, int(from % blockLen)
@@ -117,28 +137,41 @@ func (s *session) block(order rows.Order, from, to int64) (b *block, first int) 
 
 // decode works in passes over the positions, so that their waits for memory overlap.
 func (s *session) decode(b *block, order rows.Order, from, to int64) {
-	var positions [rows.Orders][blockLen]int64 // by section
-	var terms [rows.Orders][blockLen]uint32    // in the sequence of the order
-	n := int(to - from)
-	for i := range n {
-		positions[order][i] = from + int64(i)
+	if b.keys, b.ends, b.flips = b.keys[:0], b.ends[:0], b.flips[:0]; order == rows.ByGraph {
+		s.decodeStates(b, from, to)
+		return
 	}
-	for place, section := 0, order; place < rows.Orders; place, section = place+1, next(section) {
-		at := positions[section][:n]
+	var positions [rows.Orders][blockLen]int64 // by section, counted from the first of the class
+	var terms [rows.Orders][blockLen]uint32    // in the sequence of the cycle
+	n, first, cycle := int(to-from), order.Class().Orders()[0], order
+	if order >= rows.GSPO {
+		cycle = next(order)
+	}
+	for i := range n {
+		if positions[cycle-first][i] = from + int64(i); cycle != order {
+			positions[cycle-first][i] = s.follow(order, from+int64(i))
+		}
+	}
+	for place, section := 0, cycle; place < rows.Orders; place, section = place+1, next(section) {
+		at := positions[section-first][:n]
 		if place > 0 {
 			s.touch(section, at, place == 1)
 		}
 		for i, position := range at {
 			terms[place][i] = s.first(section, position)
 		}
-		for i := 0; i < n && place < rows.Orders-1; i++ {
-			positions[next(section)][i] = s.follow(section, at[i])
+		for i, following := 0, &positions[next(section)-first]; i < n && place < rows.Orders-1; i++ {
+			following[i] = s.follow(section, at[i])
 		}
 	}
-	b.keys, b.ends, b.flips = b.keys[:0], b.ends[:0], b.flips[:0]
 	for i := 0; i < n && s.err == nil; i++ {
-		b.keys = append(b.keys, rows.Key{A: terms[0][i], B: terms[1][i], C: terms[2][i]})
-		b.flips = s.appendFlips(b.flips, positions[rows.SPO][i])
+		k := rows.Key{A: terms[0][i], B: terms[1][i], C: terms[2][i]}
+		if cycle != order {
+			k = rows.Key{A: s.first(order, from+int64(i)), B: k.A, C: k.B, D: k.C}
+		} else if first == rows.SPOG {
+			k.D = s.graphAt(positions[0][i])
+		}
+		b.keys, b.flips = append(b.keys, k), s.appendFlips(b.flips, positions[0][i])
 		b.endTriple()
 	}
 }

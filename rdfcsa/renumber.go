@@ -16,11 +16,11 @@ import (
 
 // source is a history on its way from its own IDs to those of the dictionary.
 type source struct {
-	space   *spill.Space
-	lastID  uint32
-	triples int64
-	flips   *spill.Buffer // the rows of history.Across
-	oldIDs  *spill.Buffer // of the terms, in byte order
+	space  *spill.Space
+	lastID uint32
+	counts [rows.Classes]int64
+	flips  *spill.Buffer // the rows of history.Across, by class
+	oldIDs *spill.Buffer // of the terms, in byte order
 }
 
 // readSource reads the triples of a history, and gives their terms to a dictionary.
@@ -31,45 +31,24 @@ func readSource(ctx context.Context, space *spill.Space, h history.History, term
 		return s, err
 	}
 	var used basics.Bitset
-	err = s.eachTriple(ctx, session, func(group []rows.Row) error {
-		if s.triples++; s.triples > maxTriples {
-			return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
-		}
-		for _, id := range [...]uint32{group[0].A, group[0].B, group[0].C} {
-			if id == 0 || id > s.lastID {
-				return fmt.Errorf("%w: a triple has a term that the dictionary lacks", errs.ErrCorrupt)
+	for class := rows.Triples; class < rows.Classes && err == nil; class++ {
+		err = history.EachKey(ctx, session, class, s.lastID, func(group []rows.Row) error {
+			if s.counts[class]++; s.counts[class] > maxTriples {
+				return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
 			}
-			if !used.Has(uint64(id)) {
-				used.Add(uint64(id))
+			for _, id := range group[0].Terms() {
+				if !used.Has(uint64(id)) {
+					used.Add(uint64(id))
+				}
 			}
-		}
-		s.flips.PutRows(group...)
-		return s.flips.Err()
-	})
+			s.flips.PutRows(group...)
+			return s.flips.Err()
+		})
+	}
 	if err != nil {
 		return nil, err
 	}
 	return s, s.sortTerms(ctx, session, &used, terms)
-}
-
-// eachTriple passes use the flips of every triple. It asks for a few subjects at a
-// time, since a folder holds back a part of the results in memory to put them in order.
-func (s *source) eachTriple(ctx context.Context, session history.Session, use func(flips []rows.Row) error) error {
-	const subjects = 1024
-	for first := int64(0); first <= int64(s.lastID); first += subjects {
-		keys := rows.All(rows.SPO)
-		if keys.From.A = uint32(first); first+subjects <= int64(s.lastID) {
-			keys.To = rows.Key{A: uint32(first + subjects)}
-		}
-		flips, _, err := session.Open(history.Query{Kind: history.Across, Keys: keys}, 0)
-		if err == nil {
-			err = rows.EachGroup(ctx, flips, use)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (s *source) sortTerms(ctx context.Context, session history.Session, used *basics.Bitset, terms *dictionaryWriter) error {
@@ -103,9 +82,9 @@ func (s *source) sortTerms(ctx context.Context, session history.Session, used *b
 	})
 }
 
-// renumber adds the flips to a sorter in their new IDs, and frees s. Where the table
+// renumber passes use the flips in their new IDs, and frees s. Where the table
 // of those does not fit the budget, it takes a pass for each part of the table.
-func (s *source) renumber(ctx context.Context, to *spill.Sorter) error {
+func (s *source) renumber(ctx context.Context, use func([]rows.Row) error) error {
 	const mostPasses, idSize = 16, 4
 	ids := int64(s.lastID) + 1
 	table := make([]uint32, min(max(int64(s.space.Share(4*idSize, maxTriples)), ids/mostPasses+1), ids))
@@ -119,7 +98,7 @@ func (s *source) renumber(ctx context.Context, to *spill.Sorter) error {
 			return next.Err()
 		}
 		if first+int64(len(table)) >= ids {
-			add = to.Add
+			add = use
 		}
 		if err := s.translate(ctx, table, uint32(first), sofar, add); err != nil {
 			return err
@@ -154,7 +133,9 @@ func (s *source) translate(ctx context.Context, table []uint32, first uint32, so
 			return err
 		}
 		for i, r := range batch {
-			batch[i].Key = rows.Key{A: change(old[i].A, r.A), B: change(old[i].B, r.B), C: change(old[i].C, r.C)}
+			if batch[i].B = change(old[i].B, r.B); r.Class() != rows.States {
+				batch[i].A, batch[i].C, batch[i].D = change(old[i].A, r.A), change(old[i].C, r.C), change(old[i].D, r.D)
+			}
 		}
 		return add(batch)
 	}))

@@ -22,13 +22,17 @@ func (f *file) Verify(ctx context.Context) error {
 	s := f.newSession()
 	kinds := s.verifyTerms(ctx)
 	changes := make([][2]int64, f.versions) // added and deleted
-	for order := range rows.Order(rows.Orders) {
+	for order := range rows.ByGraph {
+		s.ask(history.Query{Keys: rows.All(order)})
 		s.verifySection(ctx, order, kinds, changes)
 	}
 	if err := cmp.Or(s.err, ctx.Err()); err != nil {
 		return err
 	}
-	return s.verifyLog(changes)
+	if err := s.verifyLog(changes); err != nil {
+		return err
+	}
+	return history.VerifyGraphs(ctx, f, func(reason string) error { return f.sealed.Corrupt(f.indexes[rows.States].states[0].at, reason) })
 }
 
 // verifyTerms returns the kind of each term.
@@ -53,23 +57,20 @@ func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []r
 	digests := make([]uint64, len(t.levels))
 	for position := int64(0); position < s.triples && cmp.Or(s.err, ctx.Err()) == nil; position++ {
 		key := s.triple(order, position)
-		s.require(last.Less(key), s.sections[order].starts, "the section that starts here is out of order")
+		s.require(last.Less(key) && key.A == s.first(order, position), s.sections[order].starts, "the section that starts here is out of order")
 		last = key
-		triple := position
-		for section := order; section != rows.SPO; section = next(section) {
-			triple = s.follow(section, triple)
-		}
-		flips = s.appendFlips(flips[:0], triple)
+		flips = s.appendFlips(flips[:0], s.home(order, position))
 		for level := range digests {
 			for i, flip := range flips {
 				digests[level] += stepHash(2*(position>>t.shift(level))+int64(i%2), uint64(flip))
 			}
 		}
-		if order != rows.SPO || s.err != nil {
+		if order != rows.SPO && order != rows.SPOG || s.err != nil {
 			continue
 		}
-		back := s.follow(rows.OSP, s.follow(rows.POS, s.follow(rows.SPO, position)))
-		s.require(back == position && (kinds[key.A] == rdf.KindIRI || kinds[key.A] == rdf.KindBlank) && kinds[key.B] == rdf.KindIRI,
+		back := s.home(next(order), s.follow(order, position))
+		isNode := func(id uint32) bool { return kinds[id] == rdf.KindIRI || kinds[id] == rdf.KindBlank }
+		s.require(back == position && isNode(key.A) && kinds[key.B] == rdf.KindIRI && (key.D == 0 || isNode(key.D)),
 			s.sections[order].psi.blocks.at, "the index does not spell valid triples")
 		for i, flip := range flips {
 			changes[flip][i%2]++

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -27,7 +28,7 @@ func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (e
 	if err != nil {
 		return err
 	}
-	o.note(uint64(source.triples), uint64(terms.count))
+	o.note(uint64(source.counts[rows.Triples]), uint64(terms.count))
 	o.summary = wire.AppendBytes(o.summary, h.Strategy())
 	o.note(uint64(h.Flags()))
 	if err := o.putLog(h); err != nil {
@@ -36,7 +37,7 @@ func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (e
 	if err := o.putDictionary(ctx, terms); err != nil {
 		return err
 	}
-	if err := o.putTriples(ctx, source, h.Len(), opts); err != nil {
+	if err := o.putKeys(ctx, source, shape{opts, source.counts, h.Len(), int64(terms.count)}); err != nil {
 		return err
 	}
 	_, err = sealed.Write(w, format, func(body *sealed.Summer) ([]byte, error) {
@@ -45,31 +46,63 @@ func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (e
 	return err
 }
 
-// putTriples writes the membership and the sections. It sorts the triples against
-// the direction of Ψ, from SPO to OSP, POS and SPO again. Each then arrives with its
-// position in the section that it came from, which is its Ψ.
-func (o *output) putTriples(ctx context.Context, source *source, versions int, opts Options) error {
-	from, to := o.space.Sorter(), o.space.Sorter()
-	if err := source.renumber(ctx, from); err != nil {
+// shape is what must be known of an index before it is written.
+type shape struct {
+	Options
+	counts   [rows.Classes]int64
+	versions int
+	terms    int64
+}
+
+func (o *output) putKeys(ctx context.Context, source *source, shape shape) error {
+	sorters := [rows.Classes]*spill.Sorter{o.space.Sorter(), o.space.Sorter(), o.space.Sorter()}
+	err := source.renumber(ctx, func(batch []rows.Row) (err error) {
+		for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
+			class := batch[0].Class()
+			if n = len(batch); batch[n-1].Class() != class { // they come by class
+				n = slices.IndexFunc(batch, func(r rows.Row) bool { return r.Class() != class })
+			}
+			err = sorters[class].Add(batch[:n])
+		}
+		return err
+	})
+	if err == nil {
+		err = o.putIndex(ctx, rows.Triples, sorters[rows.Triples], shape)
+	}
+	if sorters[rows.Triples] = nil; err != nil || shape.counts[rows.Quads]+shape.counts[rows.States] == 0 {
 		return err
 	}
-	members := newMembership(o.space, opts)
-	var sections [rows.Orders]*sectionWriter
+	return o.putGraphs(ctx, sorters[rows.Quads], sorters[rows.States], shape)
+}
+
+// putIndex writes the membership and the sections. It sorts the triples against
+// the direction of Ψ, from SPO to OSP, POS and SPO again. Each then arrives with its
+// position in the section that it came from, which is its Ψ.
+func (o *output) putIndex(ctx context.Context, class rows.Class, from *spill.Sorter, shape shape) error {
+	to, members, orders := o.space.Sorter(), newMembership(o.space, shape.Options), class.Orders()
+	sections := make([]*sectionWriter, len(orders))
 	for i := range sections {
-		sections[i] = newSection(o.space, source.triples, versions, opts.Sampling)
+		sections[i] = newSection(o.space, shape.counts[class], shape.versions, shape.Sampling)
+	}
+	var named *graphWriter
+	if class == rows.Quads {
+		named = &graphWriter{newSequence(o.space, shape.Sampling, shape.terms+1), o.space.Sorter()}
 	}
 	// The rows of a triple are its flips, and after the first sort one with its Ψ before those.
-	for _, order := range [...]rows.Order{rows.SPO, rows.OSP, rows.POS} {
-		section := sections[order]
-		err := drain(ctx, from, func(flips []rows.Row) error {
-			if order != rows.SPO {
+	for _, place := range [...]rows.Order{rows.SPO, rows.OSP, rows.POS} {
+		section := sections[place]
+		err := drain(ctx, from, func(flips []rows.Row) (err error) {
+			if place != rows.SPO {
 				section.psi.add(flips[0].Mark)
 				flips = flips[1:]
-			} else if err := members.add(ctx, flips); err != nil {
-				return err
+			} else {
+				err = members.add(ctx, flips)
+			}
+			if named != nil && err == nil {
+				err = named.add(orders[place], section.count, flips)
 			}
 			link := rows.Row{Key: rows.OSP.Arrange(flips[0].Key), Mark: uint32(section.count)}
-			if err := cmp.Or(section.add(ctx, flips), to.Add([]rows.Row{link})); err != nil || order == rows.POS {
+			if err := cmp.Or(err, section.add(ctx, flips), to.Add([]rows.Row{link})); err != nil || place == rows.POS {
 				return err
 			}
 			for i := range flips {
@@ -77,6 +110,9 @@ func (o *output) putTriples(ctx context.Context, source *source, versions int, o
 			}
 			return to.Add(flips)
 		})
+		if err == nil && named != nil && place != rows.OSP {
+			err = named.endSection(ctx, sections[rows.Orders+place])
+		}
 		if err != nil {
 			return err
 		}
@@ -91,6 +127,9 @@ func (o *output) putTriples(ctx context.Context, source *source, versions int, o
 	}
 	for _, section := range sections {
 		o.putSection(section)
+	}
+	if named != nil {
+		o.putSequence(named.graphs)
 	}
 	return nil
 }

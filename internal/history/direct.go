@@ -14,7 +14,13 @@ type Direct interface {
 	LastID() uint32
 	// Match passes use the results of a query, with keys in SPO order, for as long as it
 	// wants more. The pattern, in which 0 matches any ID, takes the place of the keys.
+	// Under NamedGraphs its D is the graph, and the D of each result is too.
 	Match(ctx context.Context, q Query, pattern rows.Key, offset int64, use func([]rows.Row) bool) error
+	// Bound returns a number that the results of Match do not exceed, without reading them.
+	Bound(q Query, pattern rows.Key) (int64, error)
+	// Graphs is Match for the named graphs that exist, empty ones too: one, or all for 0.
+	// Each result has only a D. Those of a Diff are the graphs that are created or dropped.
+	Graphs(ctx context.Context, q Query, graph uint32, use func([]rows.Row) bool) error
 	// Terms passes use the term of each ID, which is valid during the call, for as long
 	// as it wants more. It is fastest for IDs that ascend.
 	Terms(ids []uint32, use func(id uint32, term []byte) bool) error

@@ -52,8 +52,10 @@ const (
 	Relabel Flags = 1 << iota
 	// OneHDT gives only the first snapshot an HDT file.
 	OneHDT
+	// Dataset allows named graphs.
+	Dataset
 
-	allFlags = Relabel | OneHDT
+	allFlags = Relabel | OneHDT | Dataset
 )
 
 // Known reports whether this release has all of f.
@@ -94,6 +96,37 @@ type Query struct {
 	From, To int
 	// AnyOrder allows an order that later commits may change, if that is cheaper.
 	AnyOrder bool
+	// Sorted asks for the results in the order of their keys. It allows no offset.
+	Sorted bool
+	Scope  Scope
+}
+
+// Scope is the graphs that a query reads.
+type Scope uint8
+
+// The scopes. To a Session, the order of the keys tells the first two apart.
+const (
+	DefaultGraph Scope = iota
+	NamedGraphs
+	// AllGraphs takes a range of triples, and gives the quads in that range too.
+	AllGraphs
+	// Union is AllGraphs with each triple once, and no graph. No Session is asked for it.
+	Union
+)
+
+var orders = func() (all [rows.AllOrders][2]rows.Order) {
+	for o := range rows.Order(rows.AllOrders) {
+		all[o] = [2]rows.Order{o, o.OfQuads()}
+	}
+	return all
+}()
+
+// Orders returns those that q reads: one, or two for AllGraphs.
+func (q *Query) Orders() []rows.Order {
+	if q.Scope == AllGraphs {
+		return orders[q.Keys.Order][:]
+	}
+	return orders[q.Keys.Order][:1]
 }
 
 // Entry is what the log says of a version.
@@ -104,7 +137,7 @@ type Query struct {
 type Entry struct {
 	Time                    time.Time
 	Message                 string
-	Triples, Added, Deleted int64
+	Triples, Added, Deleted int64 // in all graphs
 	Snapshot                bool
 }
 

@@ -28,10 +28,11 @@ func newBlankNodes(memory int64, warn func(string)) *blankNodes {
 }
 
 // note is told of each triple of the last file.
-func (b *blankNodes) note(t rdf.Triple) {
+func (b *blankNodes) note(t rdf.Quad) {
 	if b.first != nil {
 		ntterm.MapBlanks(string(t.Subject), b.noteLabel)
 		ntterm.MapBlanks(string(t.Object), b.noteLabel)
+		ntterm.MapBlanks(string(t.Graph), b.noteLabel)
 	}
 }
 
@@ -54,16 +55,16 @@ func (b *blankNodes) noteLabel(blank string) string {
 
 // relabel relabels a dump. Nodes keep the labels that the archive has only for
 // as long as each dump has them.
-func (r *reader) relabel(dump iter.Seq2[rdf.Triple, error]) iter.Seq2[rdf.Triple, error] {
+func (r *reader) relabel(dump iter.Seq2[rdf.Quad, error]) iter.Seq2[rdf.Quad, error] {
 	before := r.stored
 	if before == nil {
-		return anon.Relabel(dump, nil)
+		return anon.RelabelQuads(dump, nil)
 	}
-	held := map[rdf.Triple]bool{}
-	r.stored = func(t rdf.Triple) (bool, error) { return held[t], nil }
-	return func(yield func(rdf.Triple, error) bool) {
-		anon.Relabel(dump, before)(func(t rdf.Triple, err error) bool {
-			if t.Subject.Kind() == rdf.KindBlank || t.Object.Kind() == rdf.KindBlank {
+	held := map[rdf.Quad]bool{}
+	r.stored = func(t rdf.Quad) (bool, error) { return held[t], nil }
+	return func(yield func(rdf.Quad, error) bool) {
+		anon.RelabelQuads(dump, before)(func(t rdf.Quad, err error) bool {
+			if anon.HasBlanks(t) {
 				held[t] = true
 			}
 			return yield(t, err)

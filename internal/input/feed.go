@@ -17,6 +17,8 @@ type Options struct {
 	Base, Encoding, Graph string
 	Relabel, Strict       bool
 	RelabelDumps          bool // as Relabel, but changes are read as they are
+	Dataset               bool // quads keep their graphs, and may stand for them
+	Into                  bool // the user has said which graph the triples go to
 	KeepLineEnds          bool
 	HDTEscapes            bool
 	Memory                int64
@@ -24,9 +26,9 @@ type Options struct {
 	Warn                  func(string)
 	Skip                  func(*rdf.SyntaxError)
 	Progress              func(name string, read, total int64)
-	// Stored reports whether the version before the input has a triple. It is nil
+	// Stored reports whether the version before the input has a quad. It is nil
 	// if there is none, and may be unless NeedsStored. It is called in the background.
-	Stored func(rdf.Triple) (bool, error)
+	Stored func(rdf.Quad) (bool, error)
 }
 
 // NeedsStored reports whether reading depends on what the archive has.
@@ -49,13 +51,13 @@ func (o Options) Deferring(calls *[]func()) Options {
 type Version struct {
 	Name    string
 	Dump    bool
-	Changes iter.Seq2[rdf.Change, error]
+	Changes iter.Seq2[rdf.QuadChange, error]
 }
 
 // Triples returns the changes of a dump, which are all additions.
 func (v Version) Triples() iter.Seq2[rdf.Triple, error] {
 	return func(yield func(rdf.Triple, error) bool) {
-		v.Changes(func(c rdf.Change, err error) bool { return yield(c.Triple, err) })
+		v.Changes(func(c rdf.QuadChange, err error) bool { return yield(c.Triple, err) })
 	}
 }
 
@@ -78,7 +80,7 @@ func Named(err error) bool { return errors.As(err, new(named)) }
 type parcel struct {
 	name     string
 	dump     bool
-	changes  []rdf.Change
+	changes  []rdf.QuadChange
 	skipped  []*rdf.SyntaxError
 	warnings []string
 	aborted  bool
@@ -105,7 +107,7 @@ type Feed struct {
 	total   int64
 	parcels chan parcel
 	large   chan struct{} // has a token for each large parcel that waits
-	spare   chan []rdf.Change
+	spare   chan []rdf.QuadChange
 	stop    chan struct{}
 	first   *parcel // received, but not handed out
 }
@@ -115,7 +117,7 @@ func Start(plan *Plan, opts Options) *Feed {
 	f := &Feed{
 		opts: opts, total: plan.Bytes, stop: make(chan struct{}),
 		parcels: make(chan parcel, parcelsAhead), large: make(chan struct{}, largeAhead),
-		spare: make(chan []rdf.Change, largeAhead+2),
+		spare: make(chan []rdf.QuadChange, largeAhead+2),
 	}
 	go (&reader{feed: f, mentioned: map[unused]bool{}}).run(plan)
 	return f
@@ -182,7 +184,7 @@ func (f *Feed) Next(ctx context.Context, deadline time.Time) (Version, error) {
 	}
 	p := *f.first
 	f.first = nil
-	return Version{p.name, p.dump, func(yield func(rdf.Change, error) bool) {
+	return Version{p.name, p.dump, func(yield func(rdf.QuadChange, error) bool) {
 		for {
 			for _, c := range p.changes {
 				if !yield(c, nil) {
@@ -196,13 +198,13 @@ func (f *Feed) Next(ctx context.Context, deadline time.Time) (Version, error) {
 			}
 			if p.last {
 				if p.aborted {
-					yield(rdf.Change{}, ErrAborted)
+					yield(rdf.QuadChange{}, ErrAborted)
 				}
 				return
 			}
 			var err error
 			if p, err = f.receive(ctx, time.Time{}); err != nil {
-				yield(rdf.Change{}, named{err})
+				yield(rdf.QuadChange{}, named{err})
 				return
 			}
 		}

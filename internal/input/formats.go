@@ -8,6 +8,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/anon"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -53,6 +54,7 @@ func (r *reader) file(path string, as role, blanks *blankNodes) error {
 	source, opts := r.feed.opts.Stdin, r.feed.opts
 	f := file{format: opts.Format, escaped: opts.HDTEscapes, opts: rdf.ReadOptions{
 		Name: displayName(path), Base: opts.Base, Encoding: opts.Encoding, KeepLineEnds: opts.KeepLineEnds, Memory: opts.Memory, Warn: r.remark,
+		Graphs: opts.Dataset && as != deletions,
 	}}
 	if opts.Skip != nil {
 		f.opts.Skip = r.skip
@@ -98,14 +100,14 @@ func (r *reader) triples(f file, as role, blanks *blankNodes) error {
 	if blanks != nil {
 		census, blanks.files = &blanks.census, append(blanks.files, f.opts.Name)
 	}
-	triples := f.triples(&r.graphs, as == deletions, census)
+	triples := f.quads(&r.graphs, as == deletions, census)
 	if opts := &r.feed.opts; opts.Relabel || opts.RelabelDumps && as == whole {
 		triples = r.relabel(triples)
 	}
 	empty := true
 	for t, err := range triples {
 		if empty = false; err == nil {
-			err = r.add(rdf.Change{Triple: t, Deleted: as == deletions})
+			err = r.add(rdf.QuadChange{Quad: t, Deleted: as == deletions})
 		}
 		if err != nil {
 			return f.explain(err)
@@ -153,16 +155,22 @@ func (f *file) identify(source io.Reader) (err error) {
 	return err
 }
 
-func (f *file) triples(g *graphs, deleted bool, census *anon.Census) iter.Seq2[rdf.Triple, error] {
+// quads streams what the file has for the archive.
+func (f *file) quads(g *graphs, deleted bool, census *anon.Census) iter.Seq2[rdf.Quad, error] {
 	content := textin.Uncompressed(f.Reader)
-	if f.format != rdf.NQuads && f.format != rdf.TriG && !deleted {
+	switch {
+	case f.format == rdf.NQuads:
+		return g.choose(nquads.Read(content, f.opts), deleted)
+	case f.format == rdf.TriG:
+		return g.choose(turtle.ReadTriG(anon.Counted(content, census), f.opts), deleted)
+	case !deleted:
 		g.holders.forget()
 	}
+	return basics.Map(f.triples(content, census), func(t rdf.Triple) rdf.Quad { return rdf.Quad{Triple: t} })
+}
+
+func (f *file) triples(content io.Reader, census *anon.Census) iter.Seq2[rdf.Triple, error] {
 	switch f.format {
-	case rdf.NQuads:
-		return g.triples(nquads.Read(content, f.opts), deleted)
-	case rdf.TriG:
-		return g.triples(turtle.ReadTriG(anon.Counted(content, census), f.opts), deleted)
 	case rdf.Turtle:
 		return turtle.Read(anon.Counted(content, census), f.opts)
 	case rdf.RDFXML:
@@ -182,23 +190,25 @@ func (f *file) triples(g *graphs, deleted bool, census *anon.Census) iter.Seq2[r
 func (r *reader) patch(f file) error {
 	r.parcel.dump = false
 	r.graphs.start(f.opts.Name, false)
-	loose, versions := false, 0
+	loose, headed, versions := false, false, 0
 	end := func(abort bool) error {
 		if err := r.graphs.check(); err != nil {
 			return err
 		}
 		r.graphs.holders.end(abort)
-		loose, versions, r.parcel.aborted = false, versions+1, abort
+		loose, headed, versions, r.parcel.aborted = false, false, versions+1, abort
 		return r.send(true)
 	}
 	for row, err := range patch.Read(textin.Uncompressed(f.Reader), f.opts) {
 		switch {
 		case err != nil:
+		case row.Quad.IsGraph(): // a header, which belongs with the rows after it
+			headed, err = true, r.add(rdf.QuadChange{Quad: row.Quad, Deleted: row.Op == patch.Delete})
 		case row.Op == patch.Add || row.Op == patch.Delete:
 			var keep bool
 			loose = true
-			if keep, err = r.graphs.keep(row.Quad, row.Op == patch.Delete); keep {
-				err = r.add(rdf.Change{Triple: row.Quad.Triple, Deleted: row.Op == patch.Delete})
+			if keep, err = r.graphs.keep(&row.Quad, row.Op == patch.Delete); keep {
+				err = r.add(rdf.QuadChange{Quad: row.Quad, Deleted: row.Op == patch.Delete})
 			}
 		case row.Op != patch.Begin || loose:
 			err = end(row.Op == patch.Abort)
@@ -210,7 +220,7 @@ func (r *reader) patch(f file) error {
 			return err
 		}
 	}
-	if r.graphs.warnIfUnmatched(r.warn); loose || versions == 0 {
+	if r.graphs.warnIfUnmatched(r.warn); loose || headed || versions == 0 {
 		return end(false)
 	}
 	return nil

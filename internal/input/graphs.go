@@ -21,6 +21,8 @@ const mostGraphsListed = 20
 // graphs picks the triples of one graph out of the quads of a plan. Changes
 // apply to what came before them, so only a dump starts afresh.
 type graphs struct {
+	all           bool // it keeps every quad as it is
+	into          bool
 	chosen        bool
 	name          rdf.Term
 	holders       *holders // for the union
@@ -40,6 +42,7 @@ func CheckGraph(choice string) error {
 
 func newGraphs(opts Options) (g graphs, err error) {
 	choice := opts.Graph
+	g.all, g.into = opts.Dataset, opts.Into
 	switch g.chosen = choice != ""; {
 	case choice == Union:
 		g.holders = newHolders(opts)
@@ -69,8 +72,14 @@ func (g *graphs) start(file string, dump bool) {
 	g.file, g.dump, g.seen, g.matched = file, dump, nil, false
 }
 
-// keep reports whether the addition or deletion of a quad changes the archive.
-func (g *graphs) keep(q rdf.Quad, deleted bool) (keep bool, err error) {
+// keep reports whether the addition or deletion of a quad changes the archive. Unless
+// that takes all graphs, the quad loses its own.
+func (g *graphs) keep(quad *rdf.Quad, deleted bool) (keep bool, err error) {
+	if g.all {
+		return true, nil
+	}
+	q := *quad
+	quad.Graph = ""
 	if g.holders != nil {
 		if keep, err = g.holders.apply(q, deleted); err != nil {
 			err = fmt.Errorf("%s: %w", g.file, err)
@@ -101,7 +110,11 @@ func listGraphs(graphs []rdf.Term) string {
 // check fails if graphs would be merged. For a dump it also fails if the chosen
 // one is absent, which would read as the deletion of everything.
 func (g *graphs) check() error {
-	const several = "several graphs, and an archive holds one: %s; choose with --graph IRI or --graph default, or merge them with --graph union"
+	const choices = "choose with --graph IRI or --graph default, or merge them with --graph union"
+	several := "several graphs, and this archive holds one: %s; keep them all with --dataset, " + choices
+	if g.into {
+		several = "several graphs, and --into takes one: %s; " + choices
+	}
 	switch {
 	case !g.chosen && len(g.seen) > 1:
 		return fmt.Errorf("%s has "+several, g.file, listGraphs(g.seen))
@@ -127,19 +140,19 @@ func (g *graphs) warnIfUnmatched(warn func(string)) {
 	}
 }
 
-func (g *graphs) triples(quads iter.Seq2[rdf.Quad, error], deleted bool) iter.Seq2[rdf.Triple, error] {
-	return func(yield func(rdf.Triple, error) bool) {
+func (g *graphs) choose(quads iter.Seq2[rdf.Quad, error], deleted bool) iter.Seq2[rdf.Quad, error] {
+	return func(yield func(rdf.Quad, error) bool) {
 		for q, err := range quads {
 			keep := false
 			if err == nil {
-				keep, err = g.keep(q, deleted)
+				keep, err = g.keep(&q, deleted)
 			}
-			if (err != nil || keep) && !yield(q.Triple, err) || err != nil {
+			if (err != nil || keep) && !yield(q, err) || err != nil {
 				return
 			}
 		}
 		if err := g.check(); err != nil {
-			yield(rdf.Triple{}, err)
+			yield(rdf.Quad{}, err)
 		}
 	}
 }

@@ -44,7 +44,7 @@ func TestATripleLeavesTheUnionWithItsLastGraph(t *testing.T) {
 }
 
 func TestTheUnionRefusesADeletionItCannotJudge(t *testing.T) {
-	stored := input.Options{Graph: input.Union, Stored: func(rdf.Triple) (bool, error) { return true, nil }}
+	stored := input.Options{Graph: input.Union, Stored: func(rdf.Quad) (bool, error) { return true, nil }}
 	var many strings.Builder
 	for graph := range 140_000 {
 		many.WriteString(in(graph))

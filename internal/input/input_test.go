@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/input"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -42,7 +43,7 @@ func read(t *testing.T, opts input.Options, inputs, additions []string) (o outco
 		version, err := feed.Next(t.Context(), time.Time{})
 		var changes []rdf.Change
 		if err == nil {
-			changes, err = must.Collect(version.Changes)
+			changes, err = must.Collect(basics.Map(version.Changes, func(c rdf.QuadChange) rdf.Change { return rdf.Change{Triple: c.Triple, Deleted: c.Deleted} }))
 		}
 		switch {
 		case errors.Is(err, io.EOF):
@@ -148,7 +149,10 @@ func TestFilesOfOneChangesetKeepTheirAnonymousNodesApart(t *testing.T) {
 
 func TestRelabellingFollowsTheDumpsOfOneCommand(t *testing.T) {
 	const old, renumbered = "_:g1 <ex:p> <ex:o> .", "_:g2 <ex:p> <ex:o> ."
-	opts := input.Options{Relabel: true, Stored: func(t rdf.Triple) (bool, error) { return t.String() == old, nil }}
+	opts := input.Options{Relabel: true, Stored: func(q rdf.Quad) (bool, error) {
+		t := q.Triple
+		return t.String() == old, nil
+	}}
 	got := read(t, opts, write(t, "1.nt", old, "2.nt", old, "3.nt", renumbered, "4.nt", old), nil).versions
 	structural := read(t, input.Options{Relabel: true}, []string{"1.nt"}, nil).versions[0]
 	must.Equal(t, got, []string{"A " + old, "A " + old, structural, structural})

@@ -15,7 +15,7 @@ type reader struct {
 	size   int // of the terms in parcel
 	read   int64
 	graphs graphs
-	stored func(rdf.Triple) (bool, error) // as in Options, but follows the dumps that are relabelled
+	stored func(rdf.Quad) (bool, error) // as in Options, but follows the dumps that are relabelled
 
 	mentioned map[unused]bool
 	remarks   int // about the content of the files of the step
@@ -105,9 +105,9 @@ func (r *reader) send(last bool) error {
 	return nil
 }
 
-func (r *reader) add(c rdf.Change) error {
+func (r *reader) add(c rdf.QuadChange) error {
 	r.parcel.changes = append(basics.Grow(r.parcel.changes, 1), c)
-	if r.size += len(c.Subject) + len(c.Predicate) + len(c.Object); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
+	if r.size += len(c.Subject) + len(c.Predicate) + len(c.Object) + len(c.Graph); len(r.parcel.changes) < parcelChanges && r.size < parcelBytes {
 		return nil
 	}
 	return r.send(false)

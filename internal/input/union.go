@@ -16,7 +16,7 @@ type holders struct {
 	quads     map[digest]struct{} // nil once there are triples whose graphs are not known
 	counts    map[digest]uint32
 	most      int64
-	stored    func(rdf.Triple) (bool, error)
+	stored    func(rdf.Quad) (bool, error)
 	sawGraphs bool
 
 	inTransaction bool
@@ -96,7 +96,7 @@ func (h *holders) apply(q rdf.Quad, deleted bool) (bool, error) {
 	unknown := h.quads == nil
 	if !unknown && h.stored != nil {
 		var err error
-		if unknown, err = h.stored(q.Triple); err != nil {
+		if unknown, err = h.stored(rdf.Quad{Triple: q.Triple}); err != nil {
 			return false, err
 		}
 	}

@@ -14,7 +14,7 @@ func (d *Digest) Add(k Key, mark uint32) { d.Merge(Digest{1, hashRow(k, mark)}) 
 func (d *Digest) Remove(k Key, mark uint32) { d.Merge(Digest{-1, -hashRow(k, mark)}) }
 
 func hashRow(k Key, mark uint32) uint64 {
-	return scramble(scramble(k.high()) ^ (uint64(k.C)<<32 | uint64(mark)))
+	return scramble(scramble(scramble(k.high())^k.low()) ^ uint64(mark))
 }
 
 // Merge adds the rows of another digest.

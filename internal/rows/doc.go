@@ -1,9 +1,12 @@
-// Package rows is the currency of the engine: triples of IDs in one of three
-// orders, moved in batches, with the means to sort, merge and pack them.
+// Package rows is the currency of the engine: triples and quads of IDs in some
+// order, moved in batches, with the means to sort, merge and pack them.
 //
 // A [Key] is a triple in some [Order], and every triple pattern is one [Range] of
 // one order. A [Row] adds a mark, whose meaning is up to the [Stream] that carries
 // it: a sign, an event, a version.
+//
+// A data set has two more kinds of key, each a [Class] with orders of its own: the quads
+// of its named graphs, and the [State] of each. All that stores triples stores these too.
 //
 //   - [Sort] and [Merge] keep equal keys in their sequence, so the last change to a
 //     triple stays last. A summing Merge instead lets [Plus] and [Minus] cancel.

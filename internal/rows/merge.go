@@ -114,13 +114,13 @@ func mergeRows(out *[2 * RunLen]Row, a, b []Row, sum bool) (i, j, k int) {
 	const last = len(out) - 1 // a mask that spares the bounds checks
 	for ; j < len(b); j++ {
 		y := &b[j]
-		high, low := y.high(), y.C
+		high, low := y.high(), y.low()
 		for x := &a[i]; ; x = &a[i] {
-			if h := x.high(); h > high || h == high && x.C > low {
+			if h := x.high(); h > high || h == high && x.low() > low {
 				out[k&last] = *y
 				k++
 				break
-			} else if h == high && x.C == low && sum {
+			} else if h == high && x.low() == low && sum {
 				mark := x.Mark + y.Mark
 				out[k&last] = Row{x.Key, mark}
 				k += int(min(mark, 1))

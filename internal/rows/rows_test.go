@@ -9,17 +9,18 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 )
 
-// random returns rows whose IDs are from 1 to most, marked with their places.
+// random returns rows whose IDs are from 1 to most, marked with their places. If most
+// is even, they are quads.
 func random(rng *rand.Rand, n int, most uint32) []Row {
 	list := make([]Row, n)
 	for i := range list {
-		list[i] = Row{Key{1 + rng.Uint32N(most), 1 + rng.Uint32N(most), 1 + rng.Uint32N(most)}, uint32(i)}
+		list[i] = Row{Key{1 + rng.Uint32N(most), 1 + rng.Uint32N(most), 1 + rng.Uint32N(most), (1 + rng.Uint32N(most)) * (^most & 1)}, uint32(i)}
 	}
 	return list
 }
 
 func byKey(a, b Row) int {
-	return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B), cmp.Compare(a.C, b.C))
+	return cmp.Or(cmp.Compare(a.A, b.A), cmp.Compare(a.B, b.B), cmp.Compare(a.C, b.C), cmp.Compare(a.D, b.D))
 }
 
 func sorted(list []Row) []Row { return slices.SortedStableFunc(slices.Values(list), byKey) }
@@ -59,11 +60,11 @@ func TestSortIsStableFromAnyOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	var scratch []Row
 	for _, n := range []int{0, 1, 48, 49, 3000} {
-		for _, most := range []uint32{1, 3, 700, MaxID} {
+		for _, most := range []uint32{1, 2, 3, 700, 701, MaxID} {
 			list := random(rng, n, most)
 			// Sorted by the middle column alone, the rows offer no shortcut.
 			slices.SortFunc(list, func(a, b Row) int { return cmp.Compare(a.B, b.B) })
-			for _, o := range []Order{SPO, SPO, POS, OSP} {
+			for _, o := range []Order{SPO, SPO, POS, OSP, GSPO, GPOS} {
 				for i := range list {
 					list[i].Key = o.Arrange(list[i].Key)
 				}
@@ -77,16 +78,20 @@ func TestSortIsStableFromAnyOrder(t *testing.T) {
 
 func TestAPatternIsExactlyItsRange(t *testing.T) {
 	ids := []uint32{0, 1, 2, MaxID}
-	key := func(n int) Key { return Key{ids[n%4], ids[n/4%4], ids[n/16]} }
+	key := func(n int) Key { return Key{ids[n%4], ids[n/4%4], ids[n/16%4], ids[n/64]} }
 	fits := func(want, id uint32) bool { return want == 0 || want == id }
-	for n := range 64 * 64 {
-		p, k := key(n/64), key(n%64)
-		if min(k.A, k.B, k.C) == 0 {
+	for n := range 256 * 256 {
+		p, k := key(n/256), key(n%256)
+		if min(k.A, k.B, k.C) == 0 || k.D == 0 && p.D != 0 {
 			continue
 		}
-		r := Matching(p)
+		r, exact := MatchingQuads(p)
+		if k.D == 0 {
+			r = Matching(p)
+		}
+		must.Equal(t, exact, p.D == 0 || p.C == 0 || p.B != 0)
 		arranged := []Row{{Key: r.Order.Arrange(k)}}
-		if in := !arranged[0].Less(r.From) && arranged[0].Less(r.To); in != (fits(p.A, k.A) && fits(p.B, k.B) && fits(p.C, k.C)) {
+		if in := !arranged[0].Less(r.From) && arranged[0].Less(r.To); in != (fits(p.A, k.A) && fits(p.B, k.B) && fits(p.C, k.C) && (!exact || fits(p.D, k.D))) {
 			t.Fatalf("pattern %v, key %v: in the range is %v", p, k, in)
 		}
 		restored := r.Order.Restore(arranged[0].Key)
@@ -103,6 +108,9 @@ func TestARunGivesBackItsRowsEveryWay(t *testing.T) {
 			// Skewed columns have exceptions, and repeats make stretches of gaps.
 			r := &list[i]
 			r.A, r.B, r.C, r.Mark = r.A>>(round%3*15), max(r.B>>(round%5*6)>>rng.IntN(1+round%7*2), 1), r.C>>rng.IntN(1+round%4*8), Plus
+			if r.D = 0; round%6 > 1 && round%2 == 0 {
+				r.C, r.D = r.C%(1+uint32(round%7))+1, 1+rng.Uint32N(1<<(round%13))
+			}
 		}
 		list = sorted(list)
 		var run Run
@@ -130,7 +138,7 @@ func TestARunGivesBackItsRowsEveryWay(t *testing.T) {
 			case 2:
 				run.Gather(got)
 			case 3:
-				for _, probe := range []Key{random(rng, 1, MaxID)[0].Key, k, {A: k.A}, {k.A, k.B, 0}, {k.A, k.B, Minus}, {k.A, Minus, Minus}} {
+				for _, probe := range []Key{random(rng, 1, MaxID)[0].Key, k, {A: k.A}, {k.A, k.B, 0, 0}, {k.A, k.B, k.C, 0}, {k.A, k.B, max(k.C, 1), k.D + 1}, {k.A, k.B, Minus, 0}, {k.A, Minus, Minus, 0}} {
 					want, _ := slices.BinarySearchFunc(list, Row{Key: probe}, byKey)
 					must.Equal(t, run.Search(0, probe), want)
 				}
@@ -238,12 +246,12 @@ func TestADigestIgnoresSequenceAndNothingElse(t *testing.T) {
 		}
 		return d
 	}
-	a, b := Row{Key{1, 2, 3}, 4}, Row{Key{5, 6, 7}, 8}
+	a, b := Row{Key{1, 2, 3, 4}, 5}, Row{Key{6, 7, 8, 9}, 10}
 	both := of(a, b)
 	must.Equal(t, of(b, a), both)
 	both.Remove(b.Key, b.Mark)
 	must.Equal(t, both, of(a))
-	for field := range 4 {
+	for field := range 5 {
 		swapped := []Row{a, b}
 		f := asFields(swapped)
 		if f[0][field], f[1][field] = f[1][field], f[0][field]; of(swapped...) == of(a, b) {

@@ -2,14 +2,18 @@ package rows
 
 import (
 	"math"
+	"slices"
 )
 
 // RunLen is the most keys in a run.
 //
 // A run is sorted keys: a byte with their number less one, and then a column for each
-// of A, B and C. In a column of gaps, a key that agrees with the one before it in the
+// of A, B and C. If any key has a D, the byte has 0x80 added, and a column of those
+// follows. In a column of gaps, a key that agrees with the one before it in the
 // earlier columns has its distance from that one, and not from the base.
 const RunLen = 128
+
+const hasD = 0x80
 
 // AppendRun appends the run of the keys of 1 to RunLen sorted rows.
 func AppendRun(dst []byte, rows []Row) []byte {
@@ -18,11 +22,14 @@ func AppendRun(dst []byte, rows []Row) []byte {
 		follows                 [RunLen]bool // the key agrees with the one before so far
 	)
 	n, fields := len(rows), asFields(rows)
-	dst = append(dst, byte(n-1))
+	columns := 3
+	if dst = append(dst, byte(n-1)); slices.ContainsFunc(rows, func(r Row) bool { return r.D != 0 }) {
+		columns, dst[len(dst)-1] = 4, byte(n-1)|hasD
+	}
 	for i := 1; i < n; i++ {
 		follows[i] = true
 	}
-	for c := range 3 {
+	for c := range columns {
 		gapBase, followers := uint32(math.MaxUint32), 0
 		for i := range fields {
 			if values[i] = fields[i][c]; follows[i] {
@@ -55,9 +62,10 @@ func AppendRun(dst []byte, rows []Row) []byte {
 // Run reads a run in place. It decodes a column when that is first needed.
 type Run struct {
 	Len     int
-	columns [3]Column
-	decoded [3]bool
-	values  [3]Values
+	quads   bool // it has the fourth column
+	columns [4]Column
+	decoded [4]bool
+	values  [4]Values
 
 	// The rows before found are below sought.
 	sought Key
@@ -66,31 +74,39 @@ type Run struct {
 
 // Parse points r at the run that b starts with, and returns the bytes after it.
 func (r *Run) Parse(b []byte) (rest []byte, ok bool) {
-	if r.Len, r.decoded, r.found = 0, [3]bool{}, 0; len(b) == 0 {
+	if r.Len, r.decoded, r.found = 0, [4]bool{}, 0; len(b) == 0 {
 		return nil, false
 	}
-	rest = b[1:]
-	for c := range r.columns {
-		if rest, ok = r.columns[c].Parse(rest, int(b[0])+1); !ok {
+	n := int(b[0]&^hasD) + 1
+	rest, r.quads = b[1:], b[0]&hasD != 0
+	for c := range r.width() {
+		if rest, ok = r.columns[c].Parse(rest, n); !ok {
 			return nil, false
 		}
 	}
-	r.Len = int(b[0]) + 1
+	r.Len = n
 	return rest, true
+}
+
+func (r *Run) width() int {
+	if r.quads {
+		return 4
+	}
+	return 3
 }
 
 // Detach decodes all of r, which then no longer needs the bytes that it was parsed from.
 func (r *Run) Detach() {
-	for c := range r.columns {
+	for c := range r.width() {
 		r.column(c)
 	}
-	r.columns = [3]Column{}
+	r.columns = [4]Column{}
 }
 
-// Set makes r a run of n keys, whose columns the caller must fill.
+// Set makes r a run of n triples, whose columns the caller must fill.
 func (r *Run) Set(n int) *[3]Values {
-	r.Len, r.decoded, r.found = n, [3]bool{true, true, true}, 0
-	return &r.values
+	r.Len, r.quads, r.decoded, r.found = n, false, [4]bool{true, true, true}, 0
+	return (*[3]Values)(r.values[:])
 }
 
 func (r *Run) column(c int) *Values {
@@ -109,7 +125,7 @@ func (r *Run) decode(c int) {
 	column.decode(&r.values[c], 0)
 	base, sum := column.base, column.base
 	// Of the earlier columns, only those that vary can end a stretch of gaps.
-	var earlier [2]*Values
+	var earlier [3]*Values
 	n := 0
 	for i := range c {
 		if !r.columns[i].constant() {
@@ -125,6 +141,17 @@ func (r *Run) decode(c int) {
 	}
 	a, b := earlier[0][:len(values)], earlier[n-1][:len(values)]
 	lastA, lastB := a[0], b[0]
+	if n == 3 {
+		between := earlier[1][:len(values)]
+		for i, gap := range values {
+			if i > 0 && (a[i]^a[i-1])|(between[i]^between[i-1])|(b[i]^b[i-1]) != 0 {
+				sum = base
+			}
+			sum += gap
+			values[i] = sum
+		}
+		return
+	}
 	for i, gap := range values {
 		if (a[i]^lastA)|(b[i]^lastB) != 0 {
 			sum = base
@@ -158,7 +185,11 @@ func (r *Run) check(first, n int) {
 // Key returns the key of row i.
 func (r *Run) Key(i int) Key {
 	r.check(i, 1)
-	return Key{r.at(0, i), r.at(1, i), r.at(2, i)}
+	k := Key{A: r.at(0, i), B: r.at(1, i), C: r.at(2, i)}
+	if r.quads {
+		k.D = r.at(3, i)
+	}
+	return k
 }
 
 // First returns the A of row i.
@@ -216,7 +247,7 @@ func (r *Run) search(i int, key Key) int {
 		if a == key.A && key.B|key.C != 0 {
 			if less = key.B == math.MaxUint32; !less {
 				b := r.at(1, mid)
-				less = b < key.B || b == key.B && key.C != 0 && (key.C == math.MaxUint32 || r.at(2, mid) < key.C)
+				less = b < key.B || b == key.B && key.C != 0 && (key.C == math.MaxUint32 || r.endsBelow(mid, key))
 			}
 		}
 		if less {
@@ -226,6 +257,12 @@ func (r *Run) search(i int, key Key) int {
 		}
 	}
 	return i
+}
+
+// endsBelow compares the C and the D of row i.
+func (r *Run) endsBelow(i int, key Key) bool {
+	c := r.at(2, i)
+	return c < key.C || c == key.C && key.D != 0 && (!r.quads || r.at(3, i) < key.D)
 }
 
 // Few rows of a run are read faster one by one than by decoding whole columns.
@@ -241,7 +278,12 @@ func (r *Run) Unpack(dst []Row, first int) {
 	}
 	a, b, c := r.column(0)[first:][:len(dst)], r.column(1)[first:][:len(dst)], r.column(2)[first:][:len(dst)]
 	for i := range dst {
-		dst[i] = Row{Key{a[i], b[i], c[i]}, Plus}
+		dst[i] = Row{Key{a[i], b[i], c[i], 0}, Plus}
+	}
+	if r.quads {
+		for i, d := range r.column(3)[first:][:len(dst)] {
+			dst[i].D = d
+		}
 	}
 }
 
@@ -254,8 +296,15 @@ func (r *Run) Gather(dst []Row) {
 		return
 	}
 	a, b, c := r.column(0), r.column(1), r.column(2)
+	if r.quads {
+		for i, d := 0, r.column(3); i < len(dst); i++ {
+			n := dst[i].A % RunLen
+			dst[i].Key = Key{a[n], b[n], c[n], d[n]}
+		}
+		return
+	}
 	for i := range dst {
 		n := dst[i].A % RunLen
-		dst[i].Key = Key{a[n], b[n], c[n]}
+		dst[i].Key = Key{a[n], b[n], c[n], 0}
 	}
 }

@@ -26,9 +26,9 @@ func AppendRun1(dst []byte, rows []Row) []byte {
 	dst[header] = byte(len(rows) - 1)
 	var buffer Values
 	values := buffer[:len(rows)]
-	for c := range run1Columns {
+	for c, field := range [run1Columns]int{0, 1, 2, 4} {
 		for i, fields := range asFields(rows) {
-			values[i] = fields[c]
+			values[i] = fields[field]
 		}
 		binary.LittleEndian.PutUint32(dst[header+1+run1Columns+4*c:], lower(values, values))
 		var all uint32
@@ -43,7 +43,7 @@ func AppendRun1(dst []byte, rows []Row) []byte {
 
 // Parse1 is Parse for format 1. It also points marks at the marks.
 func (r *Run) Parse1(b []byte, marks *Column) (rest []byte, ok bool) {
-	if r.Len, r.decoded, r.found = 0, [3]bool{}, 0; len(b) < run1Header || b[0] >= RunLen {
+	if r.Len, r.quads, r.decoded, r.found = 0, false, [4]bool{}, 0; len(b) < run1Header || b[0] >= RunLen {
 		return nil, false
 	}
 	n, at := int(b[0])+1, run1Header

@@ -24,11 +24,12 @@ func Sort(rows []Row, scratch *[]Row) {
 	if columns == 0 {
 		return
 	}
-	var varying [3]uint32
+	var varying [4]uint32
 	for _, r := range rows {
 		varying[0] |= r.A ^ rows[0].A
 		varying[1] |= r.B ^ rows[0].B
 		varying[2] |= r.C ^ rows[0].C
+		varying[3] |= r.D ^ rows[0].D
 	}
 	*scratch = slices.Grow((*scratch)[:0], len(rows))
 	from, to := rows, (*scratch)[:len(rows)]
@@ -49,22 +50,28 @@ func Sort(rows []Row, scratch *[]Row) {
 // unsortedColumns returns how many leading columns a radix sort must visit.
 // Rows rearranged from another order are often sorted by the others already.
 func unsortedColumns(rows []Row) int {
-	byAll, byTwo, byLast := true, true, true
-	for i := 1; i < len(rows) && (byAll || byTwo || byLast); i++ {
-		a, b := rows[i-1], rows[i]
+	byAll, byB, byC, byD := true, true, true, true
+	for i := 1; i < len(rows) && (byAll || byB || byC || byD); i++ {
+		a, b := &rows[i-1], &rows[i]
+		ascends := a.low() <= b.low()
 		byAll = byAll && !b.Less(a.Key)
-		byTwo = byTwo && (a.B < b.B || a.B == b.B && a.C <= b.C)
-		byLast = byLast && a.C <= b.C
+		byB = byB && (a.B < b.B || a.B == b.B && ascends)
+		byC, byD = byC && ascends, byD && a.D <= b.D
+		if !byAll && !byB && !byC && b.D == 0 && a.D == 0 {
+			return 4 // of triples, whose D takes no pass
+		}
 	}
 	switch {
 	case byAll:
 		return 0
-	case byTwo:
+	case byB:
 		return 1
-	case byLast:
+	case byC:
 		return 2
+	case byD:
+		return 3
 	}
-	return 3
+	return 4
 }
 
 const maxDigit = 11
@@ -89,7 +96,7 @@ func scatter(from, to []Row, column, shift, width int) {
 	}
 }
 
-// SortTexts sorts rows by the texts that their marks stand for, twelve bytes at a time.
+// SortTexts sorts rows by the texts that their marks stand for, sixteen bytes at a time.
 // Equal texts keep their sequence. No text may be another followed by zeros. It
 // overwrites the keys, and uses scratch as Sort does.
 func SortTexts(all []Row, text func(mark uint32) []byte, scratch *[]Row) {
@@ -105,7 +112,7 @@ func SortTexts(all []Row, text func(mark uint32) []byte, scratch *[]Row) {
 			continue
 		}
 		for i := range g.rows {
-			var window [KeySize]byte
+			var window [QuadSize]byte
 			if t := text(g.rows[i].Mark); len(t) > g.depth {
 				copy(window[:], t[g.depth:])
 			}
@@ -114,8 +121,8 @@ func SortTexts(all []Row, text func(mark uint32) []byte, scratch *[]Row) {
 		Sort(g.rows, scratch)
 		for rest := g.rows; len(rest) > 0; {
 			n := GroupLen(rest)
-			if n > 1 && len(text(rest[0].Mark)) >= g.depth+KeySize {
-				todo = append(todo, group{rest[:n], g.depth + KeySize})
+			if n > 1 && len(text(rest[0].Mark)) >= g.depth+QuadSize {
+				todo = append(todo, group{rest[:n], g.depth + QuadSize})
 			}
 			rest = rest[n:]
 		}

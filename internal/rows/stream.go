@@ -1,6 +1,9 @@
 package rows
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // Stream yields rows in batches. A batch belongs to the caller, who may change
 // it, until the next call. An empty batch is the end.
@@ -146,6 +149,15 @@ func (q *Queue) While(ctx context.Context, take func(Row) bool) (err error) {
 	}
 }
 
+// Next implements Stream, with the rows that are left.
+func (q *Queue) Next() ([]Row, error) {
+	batch := q.batch
+	if q.batch = nil; len(batch) > 0 || q.ended {
+		return batch, nil
+	}
+	return q.Source.Next()
+}
+
 // Through passes use the rows whose first field is at most last.
 func (q *Queue) Through(ctx context.Context, last uint32, use func(Row)) error {
 	return q.While(ctx, func(r Row) bool {
@@ -154,4 +166,57 @@ func (q *Queue) Through(ctx context.Context, last uint32, use func(Row)) error {
 		}
 		return r.A <= last
 	})
+}
+
+// Only passes on the rows of one class, of a stream in the sequence of SPOG.
+type Only struct {
+	Source Stream
+	Class  Class
+	Others bool // it has left some out
+}
+
+// Next implements Stream.
+func (o *Only) Next() ([]Row, error) {
+	for {
+		batch, err := o.Source.Next()
+		kept := slices.DeleteFunc(batch, func(r Row) bool { return r.Class() != o.Class })
+		if o.Others = o.Others || len(kept) < len(batch); len(kept) > 0 || len(batch) == 0 || err != nil {
+			return kept, err
+		}
+	}
+}
+
+// Filter passes on the rows that Keep accepts, and may have changed.
+type Filter struct {
+	Source Stream
+	Keep   func(*Row) bool
+}
+
+// Next implements Stream.
+func (f *Filter) Next() ([]Row, error) {
+	for {
+		batch, err := f.Source.Next()
+		kept := batch[:0]
+		for i := range batch {
+			if f.Keep(&batch[i]) {
+				kept = append(kept, batch[i])
+			}
+		}
+		if len(kept) > 0 || len(batch) == 0 || err != nil {
+			return kept, err
+		}
+	}
+}
+
+// Joined is some streams, one after another.
+type Joined []Stream
+
+// Next implements Stream.
+func (j *Joined) Next() ([]Row, error) {
+	for ; len(*j) > 0; *j = (*j)[1:] {
+		if batch, err := (*j)[0].Next(); len(batch) > 0 || err != nil {
+			return batch, err
+		}
+	}
+	return nil, nil
 }

@@ -24,11 +24,11 @@ func entryOf(version int) history.Entry {
 // put stores a span whose steps change nothing.
 func put(t *testing.T, e *Editor, first, snapshot, last int) {
 	chain := func(steps int) delta.Chain {
-		w := delta.NewWriter(e.Tx, delta.Chain{}, delta.WriteOptions{})
+		w := delta.NewRowWriter(e.Tx, delta.Chain{}, delta.WriteOptions{})
 		must.OK(t, w.Load(t.Context(), uint32(steps), 0, nil))
 		return must.Get(w.Finish(t.Context(), true))(t)
 	}
-	e.PutSpan(&Span{SnapshotRef{snapshot, 77, 2}, chain(snapshot - first), chain(last - snapshot), Growth{1, 2, 3, 0.5, 4}})
+	e.PutSpan(&Span{SnapshotRef{snapshot, 77, 2, 1 << 63}, chain(snapshot - first), chain(last - snapshot), Growth{1, 2, 3, 0.5, 4}})
 }
 
 // stored commits 300 versions in three spans, after an edit, and reads them again.
@@ -38,7 +38,7 @@ func stored(t *testing.T, edit func(*Editor)) (*Catalog, *simfs.FS) {
 	defer db.Close()
 	var e Editor
 	must.OK(t, e.Open(must.Get(db.BeginWrite())(t)))
-	e.Head = Head{Versions: 300, Base: SnapshotRef{3, 77, 1}, Strategy: "periodic", Flags: history.Relabel}
+	e.Head = Head{Versions: 300, Base: SnapshotRef{3, 77, 1, 88}, Strategy: "periodic", Flags: history.Relabel}
 	for version := range 300 {
 		e.PutEntry(version, entryOf(version))
 	}
@@ -58,7 +58,7 @@ func stored(t *testing.T, edit func(*Editor)) (*Catalog, *simfs.FS) {
 func TestEveryVersionHasItsEntryAndItsSpan(t *testing.T) {
 	c, _ := stored(t, func(*Editor) {})
 	must.OK(t, c.Verify())
-	must.Equal(t, []any{c.Head.Versions, c.Head.Base, c.Head.Strategy, c.Flags()}, []any{300, SnapshotRef{3, 77, 1}, "periodic", history.Relabel})
+	must.Equal(t, []any{c.Head.Versions, c.Head.Base, c.Head.Strategy, c.Flags()}, []any{300, SnapshotRef{3, 77, 1, 88}, "periodic", history.Relabel})
 	for _, want := range []struct{ from, to, snapshot int }{{0, 5, 3}, {5, 256, 5}, {256, 300, 299}} {
 		for version := want.from; version < want.to; version++ {
 			must.Equal(t, must.Get(c.Entry(version))(t), entryOf(version))

@@ -18,8 +18,9 @@ import (
 type SnapshotRef struct {
 	Version  int
 	Identity uint64 // of its index
-	// Form is stored in a field of the record that has the SnapshotRef.
-	Form snapshot.Form
+	// These are stored in fields of the record that has the SnapshotRef.
+	Form   snapshot.Form
+	Graphs uint64 // the identity of its file of named graphs, or 0
 }
 
 // The head and the spans end in fields, which format 1 lacks. Each is two varints: a
@@ -27,6 +28,7 @@ type SnapshotRef struct {
 const (
 	formField = iota
 	flagsField
+	graphsField
 	fieldCount
 )
 
@@ -71,7 +73,7 @@ type Head struct {
 func (h *Head) encode() []byte {
 	b := h.Base.append(vsi.AppendUint(nil, uint64(h.Versions)))
 	b = wire.AppendBytes(wire.AppendBytes(b, h.Strategy), h.Dictionary.Append(nil))
-	return fields{formField: uint64(h.Base.Form), flagsField: uint64(h.Flags)}.append(b)
+	return fields{formField: uint64(h.Base.Form), flagsField: uint64(h.Flags), graphsField: h.Base.Graphs}.append(b)
 }
 
 func (h *Head) decode(b []byte) bool {
@@ -81,7 +83,7 @@ func (h *Head) decode(b []byte) bool {
 	h.Strategy = string(r.Bytes())
 	err := h.Dictionary.Decode(r.Bytes())
 	f := readFields(&r)
-	h.Base.Form, h.Flags = snapshot.Form(f[formField]), history.Flags(f[flagsField])
+	h.Base.Form, h.Base.Graphs, h.Flags = snapshot.Form(f[formField]), f[graphsField], history.Flags(f[flagsField])
 	return err == nil && r.Done() && h.Base.Version < max(h.Versions, 1) && h.Base.Form.HasHDT()
 }
 
@@ -115,7 +117,7 @@ func (s *Span) encode() []byte {
 	g := s.Growth
 	b = wire.AppendUints(b, uint64(g.Added), uint64(g.Deleted), uint64(g.Entries))
 	b = binary.LittleEndian.AppendUint64(b, math.Float64bits(g.ChangeRatio))
-	return fields{formField: uint64(s.Snapshot.Form)}.append(vsi.AppendUint(b, uint64(g.FirstDuration)))
+	return fields{formField: uint64(s.Snapshot.Form), graphsField: s.Snapshot.Graphs}.append(vsi.AppendUint(b, uint64(g.FirstDuration)))
 }
 
 func (s *Span) decode(b []byte) bool {
@@ -124,7 +126,8 @@ func (s *Span) decode(b []byte) bool {
 	err := cmp.Or(s.Reverse.Decode(r.Bytes()), s.Forward.Decode(r.Bytes()))
 	count := func() int64 { return int64(r.UintMax(math.MaxInt64)) }
 	s.Growth = Growth{count(), count(), count(), math.Float64frombits(r.Fixed64()), time.Duration(count())}
-	s.Snapshot.Form = snapshot.Form(readFields(&r)[formField])
+	f := readFields(&r)
+	s.Snapshot.Form, s.Snapshot.Graphs = snapshot.Form(f[formField]), f[graphsField]
 	return err == nil && r.Done() && s.First() >= 0
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
@@ -17,8 +18,9 @@ import (
 
 // Version describes the version that has been staged.
 type Version struct {
-	// Dump says that the additions are the whole version.
-	Dump bool
+	// Dump says that the additions are the whole default graph, and with AllGraphs the
+	// whole data set.
+	Dump, AllGraphs bool
 	// Strict refuses a change that changes nothing.
 	Strict  bool
 	Time    time.Time
@@ -30,6 +32,8 @@ type Result struct {
 	history.Entry
 	// Present and Absent count the additions and deletions that changed nothing.
 	Present, Absent int64
+	// Created and Dropped count named graphs.
+	Created, Dropped int64
 }
 
 // Stage returns an empty stage for the additions and deletions of the next version.
@@ -67,13 +71,16 @@ func (w *Writer) Append(ctx context.Context, in Version) (Result, error) {
 		Triples: w.latest.Triples + c.added - c.deleted, Added: c.added, Deleted: c.deleted,
 	}
 	w.catalog.PutEntry(w.Len()-1, w.latest)
-	return Result{w.latest, c.present, c.absent}, nil
+	return Result{w.latest, c.present, c.absent, c.graphs.created, c.graphs.dropped}, nil
 }
 
 func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error {
 	terms := stage.Numbering{Terms: w.space.Buffer()}
 	defer terms.Terms.Free()
 	input, err := w.stage.Resolve(ctx, terms.Assign)
+	if err == nil && w.stage.HasGraphs() {
+		input, err = c.graphs.read(ctx, input)
+	}
 	if err == nil {
 		err = c.play(ctx, input, 1, func(rows.Key) (_, _ bool, _ error) { return false, false, nil })
 	}
@@ -88,28 +95,49 @@ func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error
 		if err := w.beginFiles(); err != nil {
 			return err
 		}
-		files := w.generation.Files(w.catalog.Head.Base.Version)
+		triples := c.events
+		if len(c.graphs.list) > 0 {
+			triples = w.space.Buffer()
+			defer triples.Free()
+			if err := triples.PutAll(ctx, &rows.Only{Source: c.events.Reader(), Class: rows.Triples}); err != nil {
+				return err
+			}
+		}
+		number := w.catalog.Head.Base.Version
+		files := w.files(number)
 		err := vfs.WriteSynced(files.FS, files.HDT, func(out io.Writer) error {
-			return hdtfile.Build(ctx, out, w.space, hdtfile.DefaultDataset, terms, c.events)
+			return hdtfile.Build(ctx, out, w.space, files.Title(), terms, triples)
 		})
 		if err != nil {
 			return err
 		}
-		terms.Terms.Free()
-		c.events.Free()
-		return w.startHistory(ctx, w.catalog.Head.Base.Version)
+		if triples.Free(); len(c.graphs.list) == 0 {
+			terms.Terms.Free()
+		}
+		if err := w.startHistory(ctx, number); err != nil || !files.Dataset {
+			return err
+		}
+		return w.firstGraphs(ctx, terms, c)
 	})
 }
 
 func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error {
 	input, err := w.terms.Resolve(ctx, w.stage)
+	if err == nil && w.stage.HasGraphs() {
+		input, err = c.graphs.read(ctx, input)
+	}
 	if err != nil {
 		return err
 	}
-	if in.Dump {
-		err = w.compare(ctx, input, c)
+	if allGraphs := in.AllGraphs && w.Flags()&history.Dataset != 0; in.Dump {
+		if err = w.compare(ctx, input, allGraphs, c); err == nil && allGraphs {
+			err = w.dropAll(ctx, &c.graphs)
+		}
 	} else {
-		err = c.play(ctx, input, w.chain.Steps()+1, w.state)
+		err = w.play(ctx, input, c)
+	}
+	if err == nil {
+		err = w.revise(ctx, c)
 	}
 	if err != nil {
 		return err
@@ -131,6 +159,16 @@ func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error 
 func (w *Writer) extend(ctx context.Context, c *changes) error {
 	g := &w.span.Growth
 	g.Added, g.Deleted, g.Entries = g.Added+c.growth.Added, g.Deleted+c.growth.Deleted, g.Entries+c.growth.Entries
-	g.EndStep(w.index.Lists[rows.SPO].Len)
-	return w.chain.Append(ctx, c.added+c.deleted, func() rows.Stream { return c.events.Reader() })
+	g.EndStep(w.index.Statements())
+	if len(c.states) == 0 {
+		return w.chain.Append(ctx, c.added+c.deleted, func() rows.Stream { return c.events.Reader() })
+	}
+	err := w.chain.Append(ctx, c.added+c.deleted+int64(len(c.states)), func() rows.Stream {
+		states := rows.Slice(slices.Clone(c.states))
+		return &rows.Joined{&states, c.events.Reader()}
+	})
+	if err != nil {
+		return err
+	}
+	return w.remember(ctx, c.states)
 }

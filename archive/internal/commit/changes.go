@@ -25,6 +25,9 @@ type changes struct {
 	// The additions of present triples and the deletions of absent ones.
 	present, absent int64
 	firstIdle       rows.Row
+
+	graphs graphChanges
+	states []rows.Row // the events of the graphs' states, sorted
 }
 
 func (c *changes) record(key rows.Key, e delta.Event) {
@@ -34,7 +37,9 @@ func (c *changes) record(key rows.Key, e delta.Event) {
 	} else {
 		c.deleted++
 	}
-	c.growth.Count(e)
+	if c.growth.Count(e); key.D != 0 {
+		c.graphs.of(key.D).count(e)
+	}
 }
 
 // state says whether a triple is in the snapshot, and in the last version.
@@ -61,11 +66,13 @@ func (c *changes) play(ctx context.Context, input rows.Stream, step uint32, curr
 	})
 }
 
+func (w *Writer) inSnapshot(key rows.Key) (bool, error) { return w.snapshot[key.Class()].Contains(key) }
+
 func (w *Writer) state(key rows.Key) (inSnapshot, present bool, err error) {
 	if w.terms.IsNew(key) {
 		return false, false, nil
 	}
-	if inSnapshot, err = w.snapshot.Contains(key); err != nil {
+	if inSnapshot, err = w.inSnapshot(key); err != nil {
 		return false, false, err
 	}
 	kind := delta.Addition
@@ -76,8 +83,8 @@ func (w *Writer) state(key rows.Key) (inSnapshot, present bool, err error) {
 	return inSnapshot, inSnapshot != changed, err
 }
 
-// compare finds what turns the last version into a dump.
-func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) error {
+// compare finds what turns the last version into a dump: of all graphs, or of the default one.
+func (w *Writer) compare(ctx context.Context, dump rows.Stream, allGraphs bool, c *changes) error {
 	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Step: w.chain.Steps()}
 	var recent rows.Stream
 	err := w.guard(func() (err error) {
@@ -88,13 +95,24 @@ func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) erro
 	if err != nil {
 		return err
 	}
-	old, err := at.Sorted(rows.SPO)
-	if err != nil {
-		return err
+	// What is in memory has every class, of which these are compared.
+	last := rows.Triples
+	if allGraphs {
+		last = rows.Quads
 	}
 	var m rows.Merge
 	m.Reset(true)
-	if err := errors.Join(m.Add(old), m.Add(recent), m.Add(&rows.Distinct{Source: dump, Mark: rows.Minus})); err != nil {
+	for class := range last + 1 {
+		old, err := at.Sorted(class.Orders()[0])
+		if err == nil {
+			err = m.Add(old)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	recent = &rows.Filter{Source: recent, Keep: func(r *rows.Row) bool { return r.Class() <= last }}
+	if err := errors.Join(m.Add(recent), m.Add(&rows.Distinct{Source: dump, Mark: rows.Minus})); err != nil {
 		return err
 	}
 	return w.recordAll(ctx, &m, rows.Minus, c)
@@ -103,7 +121,7 @@ func (w *Writer) compare(ctx context.Context, dump rows.Stream, c *changes) erro
 // recordAll records real changes, of which the additions have the given mark.
 func (w *Writer) recordAll(ctx context.Context, source rows.Stream, addition uint32, c *changes) error {
 	return rows.EachRow(ctx, source, func(r rows.Row) error {
-		inSnapshot, err := w.snapshot.Contains(r.Key)
+		inSnapshot, err := w.inSnapshot(r.Key)
 		c.record(r.Key, delta.NewEvent(w.chain.Steps()+1, inSnapshot, r.Mark == addition))
 		return err
 	})
@@ -111,8 +129,11 @@ func (w *Writer) recordAll(ctx context.Context, source rows.Stream, addition uin
 
 // refuse returns the error of strict mode.
 func (c *changes) refuse(term func(id uint32) ([]byte, error)) error {
-	var terms [3]rdf.Term
-	for i, id := range [...]uint32{c.firstIdle.A, c.firstIdle.B, c.firstIdle.C} {
+	var terms [4]rdf.Term
+	for i, id := range [...]uint32{c.firstIdle.A, c.firstIdle.B, c.firstIdle.C, c.firstIdle.D} {
+		if id == 0 {
+			break
+		}
 		stored, err := term(id)
 		if err != nil {
 			return err
@@ -124,5 +145,5 @@ func (c *changes) refuse(term func(id uint32) ([]byte, error)) error {
 		what = "adds a triple that is already there"
 	}
 	return fmt.Errorf("%w: it %s: %.500v (in all, %d additions and %d deletions change nothing)",
-		ErrStrict, what, rdf.Triple{Subject: terms[0], Predicate: terms[1], Object: terms[2]}, c.present, c.absent)
+		ErrStrict, what, rdf.Quad{Triple: rdf.Triple{Subject: terms[0], Predicate: terms[1], Object: terms[2]}, Graph: terms[3]}, c.present, c.absent)
 }

@@ -28,7 +28,7 @@ func (l Loader) Base(ctx context.Context, version int, terms termcache.Source, l
 	if err := w.beginFiles(); err != nil {
 		return nil, err
 	}
-	if err := w.generation.Files(version).WriteHDT(ctx, w.space, terms, lastID, triples); err != nil {
+	if err := w.files(version).WriteHDT(ctx, w.space, terms, lastID, triples); err != nil {
 		return nil, err
 	}
 	if err := w.startHistory(ctx, version); err != nil {
@@ -43,6 +43,11 @@ func (l Loader) AddTerm(stored []byte) (uint32, error) { return l.w.terms.Writer
 // EndTerms comes after the last AddTerm.
 func (l Loader) EndTerms(ctx context.Context) error { return l.w.terms.Flush(ctx) }
 
+// BaseGraphs then completes the base of a data set. It passes over the keys of triples.
+func (l Loader) BaseGraphs(ctx context.Context, keys *spill.Buffer) error {
+	return l.w.baseGraphs(ctx, keys)
+}
+
 // Snapshot starts a span other than the first.
 func (l Loader) Snapshot(ctx context.Context, version int, source runfile.Source) error {
 	return l.w.startSpan(ctx, version, source)
@@ -56,16 +61,18 @@ func (l Loader) Chain(ctx context.Context, reverse bool, steps uint32, events *s
 	for step := uint32(1); step <= steps; step++ {
 		err := queue.While(ctx, func(r rows.Row) bool {
 			e := delta.Event(r.Mark)
-			if e.Step() == step {
-				w.span.Growth.Count(e)
-				count++
+			if e.Step() != step {
+				return false
 			}
-			return e.Step() == step
+			if count++; r.Class() != rows.States {
+				w.span.Growth.Count(e)
+			}
+			return true
 		})
 		if err != nil {
 			return err
 		}
-		w.span.Growth.EndStep(w.index.Lists[rows.SPO].Len)
+		w.span.Growth.EndStep(w.index.Statements())
 	}
 	if err := w.chain.Load(ctx, steps, count, func() rows.Stream { return events.Reader() }); err != nil {
 		return err

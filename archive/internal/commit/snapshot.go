@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
+	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 )
 
@@ -21,7 +22,7 @@ func (w *Writer) Progress(took time.Duration) catalog.Progress {
 	}
 	return catalog.Progress{
 		Growth: w.span.Growth, Version: w.catalog.Head.Versions - 1, Snapshot: w.span.Snapshot.Version,
-		Triples: w.latest.Triples, SnapshotTriples: w.index.Lists[rows.SPO].Len, Duration: took,
+		Triples: w.latest.Triples, SnapshotTriples: w.index.Statements(), Duration: took,
 	}
 }
 
@@ -56,7 +57,7 @@ func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Sourc
 	if err := w.beginFiles(); err != nil {
 		return err
 	}
-	files, form := w.generation.Files(number), snapshot.WithHDT
+	files, form := w.files(number), snapshot.WithHDT
 	write := func(triples rows.Stream) error {
 		return files.WriteHDT(ctx, w.space, &w.terms, w.terms.Writer.Last(), triples)
 	}
@@ -65,11 +66,31 @@ func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Sourc
 	} else if err := source(rows.SPO, write); err != nil {
 		return err
 	}
-	identity, err := files.WriteIndex(ctx, w.space, form, source)
+	var err error
+	ref := catalog.SnapshotRef{Version: number, Form: form}
+	if ref.Identity, err = files.WriteIndex(ctx, w.space, form, source); err == nil && files.Dataset {
+		ref.Graphs, err = files.WriteGraphs(ctx, w.space, source)
+	}
 	if err != nil {
 		return err
 	}
-	return w.enter(&catalog.Span{Snapshot: catalog.SnapshotRef{Version: number, Identity: identity, Form: form}})
+	return w.enter(&catalog.Span{Snapshot: ref})
+}
+
+// files names those of a new snapshot.
+func (w *Writer) files(version int) snapshot.Files {
+	files := w.generation.Files(version)
+	files.Dataset = w.Flags()&history.Dataset != 0
+	return files
+}
+
+// baseGraphs gives the base, before its chains have a step, the keys of its named graphs.
+func (w *Writer) baseGraphs(ctx context.Context, keys *spill.Buffer) (err error) {
+	base := &w.catalog.Head.Base
+	if base.Graphs, err = w.files(base.Version).WriteGraphs(ctx, w.space, snapshot.Sorting(ctx, w.space, keys)); err != nil {
+		return err
+	}
+	return w.enter(&catalog.Span{Snapshot: *base})
 }
 
 // startHistory makes the HDT file of a version the base of the archive.

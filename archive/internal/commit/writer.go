@@ -7,10 +7,12 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -33,9 +35,12 @@ type Writer struct {
 	// The span that is being extended, if there are versions.
 	span     *catalog.Span
 	index    *runfile.File
-	snapshot runfile.Cursor // of index in SPO order
-	chain    *delta.Writer
+	snapshot [rows.Classes]runfile.Cursor // of index, in the first order of each
+	chain    *delta.RowWriter
 	latest   history.Entry
+	// states has at least the graphs that the chain has changes to in memory.
+	states map[uint32]rows.State
+	lookup *scan.Lookup
 
 	end    End
 	broken error
@@ -87,8 +92,10 @@ func (w *Writer) enter(s *catalog.Span) (err error) {
 	if w.index, err = w.generation.Index(s.Snapshot); err != nil {
 		return err
 	}
-	w.snapshot.Reset(&w.index.Lists[delta.SPO])
-	w.span, w.chain = s, delta.NewWriter(w.catalog.Tx, s.Forward, delta.WriteOptions{Space: w.space})
+	for class := range rows.Class(rows.Classes) {
+		w.snapshot[class].Reset(&w.index.Lists[class.Orders()[0]])
+	}
+	w.span, w.chain = s, delta.NewRowWriter(w.catalog.Tx, s.Forward, delta.WriteOptions{Space: w.space})
 	return nil
 }
 

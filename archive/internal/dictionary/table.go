@@ -125,8 +125,8 @@ func Nth(terms *spill.Buffer, n uint32) ([]byte, error) {
 	return r.Bytes(), r.Err()
 }
 
-// IsNew reports whether a triple has a term that no version has had.
-func (t *Table) IsNew(k rows.Key) bool { return max(k.A, k.B, k.C) > t.Writer.Last() }
+// IsNew reports whether a triple or a quad has a term that no version has had.
+func (t *Table) IsNew(k rows.Key) bool { return max(k.A, k.B, k.C, k.D) > t.Writer.Last() }
 
 // Fresh counts the new terms of the version on trial.
 func (t *Table) Fresh() uint32 { return t.fresh.count }
@@ -150,6 +150,15 @@ func (t *Table) Accept(ctx context.Context) error {
 	}
 	t.recent, t.size = map[string]uint32{}, 0
 	return t.Flush(ctx)
+}
+
+// Place returns the ID of a term of the base, or else adds it with no trial. It is for
+// filling a new dictionary with distinct terms, and needs a Flush after the last.
+func (t *Table) Place(term []byte) (uint32, error) {
+	if id, err := t.base.Find(term); id != 0 || err != nil {
+		return id, err
+	}
+	return t.Writer.Add(term)
 }
 
 // Flush writes out the accepted terms, so that Stored and Find see them.

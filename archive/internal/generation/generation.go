@@ -35,7 +35,7 @@ type Generation struct {
 	Undecided bool // the last commit failed. It may yet be found on disk, so its files must stay
 
 	mu      sync.RWMutex
-	indexes map[uint64]*runfile.File // by identity
+	indexes map[[2]uint64]*runfile.File // by the identities of their files
 	layouts map[uint64]*hdtfile.Layout
 	mapped  []io.Closer
 }
@@ -70,7 +70,7 @@ func Open(f folder.Folder, m folder.Manifest, opts pager.Options) (*Generation, 
 func (g *Generation) Forget() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.indexes, g.layouts = map[uint64]*runfile.File{}, map[uint64]*hdtfile.Layout{}
+	g.indexes, g.layouts = map[[2]uint64]*runfile.File{}, map[uint64]*hdtfile.Layout{}
 }
 
 // CheckInPlace keeps a writer from acting on a folder that is no longer the one it opened.
@@ -142,16 +142,17 @@ func (g *Generation) Files(version int) snapshot.Files {
 
 // Index returns the index of a snapshot.
 func (g *Generation) Index(s catalog.SnapshotRef) (index *runfile.File, err error) {
+	key := [2]uint64{s.Identity, s.Graphs}
 	g.mu.RLock()
-	index = g.indexes[s.Identity]
+	index = g.indexes[key]
 	if g.mu.RUnlock(); index != nil {
 		return index, nil
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if index = g.indexes[s.Identity]; index == nil {
-		if index, err = g.Files(s.Version).OpenIndex(s.Identity); err == nil {
-			g.indexes[s.Identity], g.mapped = index, append(g.mapped, index)
+	if index = g.indexes[key]; index == nil {
+		if index, err = g.Files(s.Version).Open(s.Identity, s.Graphs); err == nil {
+			g.indexes[key], g.mapped = index, append(g.mapped, index)
 		}
 	}
 	return index, err

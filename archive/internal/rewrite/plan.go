@@ -85,6 +85,9 @@ func (r *rewrite) simulate(ctx context.Context, snapshot func(catalog.Progress) 
 	defer sorter.Free()
 	var triples uint64
 	err := rows.EachGroup(ctx, r.history.Reader(), func(group []rows.Row) error {
+		if group[0].Class() == rows.States {
+			return nil
+		}
 		for i, flip := range group {
 			group[i] = rows.Row{Key: rows.Key{A: flip.Mark, B: uint32(triples >> 32), C: uint32(triples)}, Mark: uint32(i % 2)}
 		}

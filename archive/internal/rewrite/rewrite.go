@@ -39,6 +39,7 @@ type rewrite struct {
 	history *spill.Buffer // the rows of history.Across
 	ids     []uint32      // by the source's ID: 0 if unused, else unplaced and later the new ID
 	plan    []spanPlan
+	dataset bool
 }
 
 const unplaced = rows.MaxID + 1
@@ -52,6 +53,7 @@ func Into(ctx context.Context, w *commit.Writer, source history.History, opts Op
 	}
 	r := rewrite{space: w.Space(), source: source, history: w.Space().Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
 	defer r.history.Free()
+	r.dataset = w.Flags()&history.Dataset != 0
 	return w.Load(func(to commit.Loader) error {
 		r.to = to
 		for _, step := range []func() error{
@@ -74,17 +76,22 @@ func (r *rewrite) read(ctx context.Context) (err error) {
 		return err
 	}
 	changes := make([][2]int64, r.source.Len())
-	err = history.EachTriple(ctx, r.session, r.source.LastID(), func(group []rows.Row) error {
-		for i, flip := range group {
-			if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
-				return catalog.ErrInconsistent
+	for class := rows.Triples; class < rows.Classes && err == nil; class++ {
+		err = history.EachKey(ctx, r.session, class, r.source.LastID(), func(group []rows.Row) error {
+			for i, flip := range group {
+				if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
+					return catalog.ErrInconsistent
+				} else if class != rows.States {
+					changes[flip.Mark][i%2]++
+				}
 			}
-			changes[flip.Mark][i%2]++
-		}
-		r.ids[group[0].A], r.ids[group[0].B], r.ids[group[0].C] = unplaced, unplaced, unplaced
-		r.history.PutRows(group...)
-		return r.history.Err()
-	})
+			for _, id := range group[0].Terms() {
+				r.ids[id] = unplaced
+			}
+			r.history.PutRows(group...)
+			return r.history.Err()
+		})
+	}
 	// What is about to replace the only copy must have all that the log promises.
 	for version := 0; version < len(changes) && err == nil; version++ {
 		var e history.Entry
@@ -112,15 +119,34 @@ func (r *rewrite) choose(ctx context.Context, opts Options) (err error) {
 	return nil
 }
 
-func (r *rewrite) triplesAt(version int) (rows.Stream, error) {
-	triples, _, err := r.session.Open(history.Query{Kind: history.At, Keys: rows.All(rows.SPO), To: version}, 0)
-	return triples, err
+func (r *rewrite) at(version int, class rows.Class) (rows.Stream, error) {
+	keys, _, err := r.session.Open(history.Query{Kind: history.At, Keys: rows.All(class.Orders()[0]), To: version}, 0)
+	return keys, err
+}
+
+// gather passes use the keys of a version from a class on, in their new IDs.
+func (r *rewrite) gather(ctx context.Context, version int, class rows.Class, use func(*spill.Buffer) error) error {
+	keys := r.space.Buffer()
+	defer keys.Free()
+	for ; class < rows.Classes; class++ {
+		source, err := r.at(version, class)
+		if err == nil {
+			err = keys.PutAll(ctx, &rows.Filter{Source: source, Keep: func(row *rows.Row) bool {
+				*row = rows.Row{Key: row.Rename(r.ids), Mark: rows.Plus}
+				return true
+			}})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return use(keys)
 }
 
 // writeBase writes the first snapshot, and gives every term its new ID.
 func (r *rewrite) writeBase(ctx context.Context) error {
 	base := r.plan[0].snapshot
-	triples, err := r.triplesAt(base)
+	triples, err := r.at(base, rows.Triples)
 	if err != nil {
 		return err
 	}
@@ -140,10 +166,13 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 			}
 		}
 	}
-	if err != nil {
+	if err == nil {
+		err = r.to.EndTerms(ctx)
+	}
+	if err != nil || !r.dataset {
 		return err
 	}
-	return r.to.EndTerms(ctx)
+	return r.gather(ctx, base, rows.Quads, func(keys *spill.Buffer) error { return r.to.BaseGraphs(ctx, keys) })
 }
 
 // findInBase gives new IDs to those of the source's terms [from, to) that the base has.
@@ -171,23 +200,13 @@ func (r *rewrite) findInBase(ctx context.Context, layout *hdtfile.Layout, from, 
 	return nil
 }
 
-func (r *rewrite) translate(k rows.Key) rows.Key {
-	id := func(old uint32) uint32 {
-		if int64(old) >= int64(len(r.ids)) {
-			return 0 // damage, which decoding the term reports
-		}
-		return r.ids[old]
-	}
-	return rows.Key{A: id(k.A), B: id(k.B), C: id(k.C)}
-}
-
 // sortEvents adds the events of all chains. The first field of each row is its
 // event, with the version at which its chain starts added to the step; so the
 // chains sort one after another, each by step. The triple is in the other fields.
 func (r *rewrite) sortEvents(ctx context.Context, sorter *spill.Sorter) error {
 	var events []rows.Row
 	return rows.EachGroup(ctx, r.history.Reader(), func(group []rows.Row) error {
-		key := r.translate(group[0].Key)
+		key := group[0].Rename(r.ids)
 		events = events[:0]
 		for i, flip := range group {
 			version, present := int(flip.Mark), i%2 == 0
@@ -199,7 +218,7 @@ func (r *rewrite) sortEvents(ctx context.Context, sorter *spill.Sorter) error {
 			if version <= s.snapshot {
 				version, present = s.first+s.snapshot-version+1, !present
 			}
-			events = append(events, rows.Row{Key: rows.Key{A: uint32(delta.NewEvent(uint32(version), inSnapshot, present)), B: key.A, C: key.B}, Mark: key.C})
+			events = append(events, key.After(uint32(delta.NewEvent(uint32(version), inSnapshot, present))))
 		}
 		return sorter.Add(events)
 	})
@@ -233,21 +252,8 @@ func (r *rewrite) writeSpans(ctx context.Context) error {
 }
 
 func (r *rewrite) writeSnapshot(ctx context.Context, version int) error {
-	source, err := r.triplesAt(version)
-	if err != nil {
-		return err
-	}
-	triples := r.space.Buffer()
-	defer triples.Free()
-	err = rows.EachRow(ctx, source, func(t rows.Row) error {
-		triples.PutRows(rows.Row{Key: r.translate(t.Key), Mark: rows.Plus})
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return r.to.Snapshot(ctx, version, func(order rows.Order, use func(rows.Stream) error) error {
-		return r.space.Sorted(ctx, triples.Reader(), order.Arrange, use)
+	return r.gather(ctx, version, rows.Triples, func(keys *spill.Buffer) error {
+		return r.to.Snapshot(ctx, version, snapshot.Sorting(ctx, r.space, keys))
 	})
 }
 
@@ -258,7 +264,7 @@ func (r *rewrite) writeChain(ctx context.Context, events *rows.Queue, reverse bo
 	err := events.Through(ctx, uint32(delta.NewEvent(uint32(end), true, true)), func(row rows.Row) {
 		e := delta.Event(row.A)
 		e = delta.NewEvent(e.Step()-uint32(start), e.Kind() == delta.Deletion, e.Present())
-		chain.PutRows(rows.Row{Key: rows.Key{A: row.B, B: row.C, C: row.Mark}, Mark: uint32(e)})
+		chain.PutRows(rows.Row{Key: row.Rest(), Mark: uint32(e)})
 	})
 	if err != nil {
 		return err

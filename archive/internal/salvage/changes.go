@@ -8,32 +8,15 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
-// inAnyOrder returns the rows of the first order that can be read, with keys in SPO order.
-func (r *rescue) inAnyOrder(ctx context.Context, open func(rows.Order) (rows.Stream, error)) (read *spill.Buffer, damage, err error) {
-	read = r.space.Buffer()
-	for order := range rows.Order(rows.Orders) {
-		damage, err = damaged(func() error {
-			source, err := open(order)
-			if err != nil {
-				return err
-			}
-			return rows.Each(ctx, source, func(batch []rows.Row) error {
-				order.RestoreAll(batch)
-				read.PutRows(batch...)
-				return read.Err()
-			})
-		})
-		if damage == nil {
-			break
-		}
-		read.Free()
-	}
-	return read, damage, err
+// inAnyOrder adds to a buffer the rows of the first order of a class that can be read.
+func (r *rescue) inAnyOrder(ctx context.Context, class rows.Class, to *spill.Buffer, open func(rows.Order) (rows.Stream, error)) (damage, err error) {
+	return damaged(func() error { return snapshot.InAnyOrder(ctx, r.space, class, to, open) })
 }
 
 func (r *rescue) readChanges(ctx context.Context) error {
@@ -55,9 +38,12 @@ func (r *rescue) readChanges(ctx context.Context) error {
 	return rows.EachRow(ctx, sorted, func(row rows.Row) error {
 		version, deleted, key := splitChange(row)
 		s, sign := &r.states[version], int64(1)
-		if deleted {
+		switch {
+		case key.Class() == rows.States:
+			sign = 0
+		case deleted:
 			s.deleted, sign = s.deleted+1, -1
-		} else {
+		default:
 			s.added++
 		}
 		if r.lacksTerm(key) {
@@ -78,12 +64,16 @@ func (r *rescue) readChain(ctx context.Context, s *catalog.Span, chain *delta.Ch
 	mark(0, chain.Steps(), nil)
 	for _, segment := range chain.Segments() {
 		for _, kind := range scan.BothKinds {
-			events, damage, err := r.inAnyOrder(ctx, func(order rows.Order) (rows.Stream, error) {
-				var scanner delta.Scanner
-				scanner.Reset(r.pages)
-				m := new(rows.Merge)
-				return m, scan.AddAll(m, scanner.Events(&segment.Chain, kind, rows.All(order)))
-			})
+			var damage, err error
+			events := r.space.Buffer()
+			for class := rows.Triples; class < rows.Classes && damage == nil && err == nil; class++ {
+				damage, err = r.inAnyOrder(ctx, class, events, func(order rows.Order) (rows.Stream, error) {
+					var scanner delta.RowScanner
+					scanner.Reset(r.pages)
+					m := new(rows.Merge)
+					return m, scan.AddAll(m, scanner.Events(&segment.Chain, kind, rows.All(order)))
+				})
+			}
 			if damage != nil {
 				mark(segment.After, segment.Through, damage)
 			} else if err == nil {

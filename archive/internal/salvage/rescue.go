@@ -14,7 +14,6 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
-	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
@@ -49,7 +48,7 @@ type rescued struct {
 
 // changeRow puts the version, times two and plus one for a deletion, before a triple.
 func changeRow(version int, deleted bool, k rows.Key) rows.Row {
-	r := rows.Row{Key: rows.Key{A: uint32(version) << 1, B: k.A, C: k.B}, Mark: k.C}
+	r := k.After(uint32(version) << 1)
 	if deleted {
 		r.A |= 1
 	}
@@ -57,7 +56,7 @@ func changeRow(version int, deleted bool, k rows.Key) rows.Row {
 }
 
 func splitChange(r rows.Row) (version int, deleted bool, k rows.Key) {
-	return int(r.A >> 1), r.A&1 == 1, rows.Key{A: r.B, B: r.C, C: r.Mark}
+	return int(r.A >> 1), r.A&1 == 1, r.Rest()
 }
 
 // damaged runs a step. It returns the damage that the step met apart from other failures.
@@ -92,19 +91,27 @@ func (r *rescue) survey(ctx context.Context) error {
 	return nil
 }
 
-// snapshotTriples reads a snapshot from its index, or the base from its HDT file.
+// snapshotKeys reads all graphs of a snapshot.
+func (r *rescue) snapshotKeys(ctx context.Context, ref catalog.SnapshotRef) (keys *spill.Buffer, damage, err error) {
+	if keys, damage, err = r.snapshotTriples(ctx, ref); damage == nil && err == nil && ref.Graphs != 0 {
+		damage, err = damaged(func() error {
+			return snapshot.In(r.folder, r.number, ref.Version).ReadGraphs(ctx, r.space, ref.Graphs, keys)
+		})
+	}
+	return keys, damage, err
+}
+
+// snapshotTriples reads the default graph of a snapshot from its index, or of the base from its HDT file.
 func (r *rescue) snapshotTriples(ctx context.Context, ref catalog.SnapshotRef) (triples *spill.Buffer, damage, err error) {
 	var open []func() error
-	triples, damage, err = r.inAnyOrder(ctx, func(order rows.Order) (rows.Stream, error) {
+	triples = r.space.Buffer()
+	damage, err = r.inAnyOrder(ctx, rows.Triples, triples, func(order rows.Order) (rows.Stream, error) {
 		index, err := snapshot.In(r.folder, r.number, ref.Version).OpenIndex(ref.Identity)
 		if err != nil {
 			return nil, err
 		}
 		open = append(open, index.Close)
-		var all runfile.Cursor
-		all.Reset(&index.Lists[order])
-		_, err = all.Select(rows.All(order))
-		return &all, err
+		return index.Lists[order].All(), nil
 	})
 	for _, release := range open {
 		err = errors.Join(err, release())
@@ -142,10 +149,13 @@ func (r *rescue) anchor(ctx context.Context) error {
 		if r.states[ref.Version].anchor != nil {
 			continue
 		}
-		triples, damage, err := r.snapshotTriples(ctx, ref)
+		triples, damage, err := r.snapshotKeys(ctx, ref)
 		var count, missing int64
 		if err == nil && damage == nil {
 			err = rows.EachRow(ctx, triples.Reader(), func(row rows.Row) error {
+				if row.Class() == rows.States {
+					return nil
+				}
 				if count++; r.lacksTerm(row.Key) {
 					missing++
 				}
@@ -195,7 +205,7 @@ func (r *rescue) loss(version int, partial bool) error {
 // triplesOf passes use the triples of a version that has an anchor.
 func (r *rescue) triplesOf(ctx context.Context, version int, use func(rows.Key) error) error {
 	anchor := r.states[version].anchor
-	triples, damage, err := r.snapshotTriples(ctx, *anchor)
+	triples, damage, err := r.snapshotKeys(ctx, *anchor)
 	defer triples.Free()
 	sorter := r.space.Sorter()
 	defer sorter.Free()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
@@ -143,7 +144,10 @@ func (s *Salvage) consider(ctx context.Context, r *rescue) error {
 			continue
 		}
 		if layout, err := r.wholeHDT(version); err == nil {
-			hdts[version], _ = true, layout.Region.Close()
+			if whole, _ := snapshot.IsWholeVersion(layout); whole {
+				hdts[version] = true
+			}
+			_ = layout.Region.Close() // it was only read
 		} else if !errors.Is(err, errs.ErrCorrupt) {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
@@ -80,6 +81,6 @@ func (r *rescue) lastID() uint32 {
 const maxTermsPerByte = 16
 
 func (r *rescue) lacksTerm(k rows.Key) bool {
-	return min(k.A, k.B, k.C) < r.firstID() || max(k.A, k.B, k.C) > r.lastID() ||
-		r.lostTerms.Has(uint64(k.A)) || r.lostTerms.Has(uint64(k.B)) || r.lostTerms.Has(uint64(k.C))
+	terms := k.Terms()
+	return !k.Within(r.firstID(), r.lastID()) || slices.ContainsFunc(terms[:], func(id uint32) bool { return r.lostTerms.Has(uint64(id)) })
 }

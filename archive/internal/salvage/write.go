@@ -38,7 +38,7 @@ func (s *Salvage) Write(ctx context.Context, w *commit.Writer, snapshot func(cat
 		if logged && e.Time.After(at) {
 			at = e.Time
 		}
-		kept, in := KeptVersion{Was: version, LogLost: !logged, Unconfirmed: logged && version >= s.recorded}, commit.Version{Time: at, Message: e.Message, Dump: true}
+		kept, in := KeptVersion{Was: version, LogLost: !logged, Unconfirmed: logged && version >= s.recorded}, commit.Version{Time: at, Message: e.Message, Dump: true, AllGraphs: true}
 		if !r.fromHDT[version] {
 			in.Dump = version == 0 || version > next || r.fromHDT[version-1] || r.states[version].broken != nil
 			kept.Missing = r.states[version].missing
@@ -103,14 +103,23 @@ func (r *rescue) stage(ctx context.Context, w *commit.Writer, version int, whole
 // stageIDs stages a version, whole or as its changes, less the triples that lack a term.
 func (r *rescue) stageIDs(ctx context.Context, to *stage.Stage, version int, whole bool, changes *rows.Queue) error {
 	terms := termcache.NewTriples(&r.terms)
-	add := func(k rows.Key, mark uint32) error {
-		var t rdf.Triple
-		if r.lacksTerm(k) {
+	add := func(k rows.Key, mark uint32) (err error) {
+		c := rdf.QuadChange{Deleted: mark == rows.Minus}
+		switch {
+		case r.lacksTerm(k):
 			return nil
-		} else if err := terms.Decode(&t, &k); err != nil {
+		case k.Class() != rows.States:
+			err = terms.DecodeQuad(&c.Quad, &k)
+		case c.Deleted || k.State().Triples > 0 || whole && !k.State().Exists:
+			return nil // the next state, or the quads, say it all
+		default:
+			c.Graph, err = terms.Graphs.Term(k.B)
+			c.Deleted = !k.State().Exists
+		}
+		if err != nil {
 			return err
 		}
-		return to.Add(ctx, t, mark)
+		return to.AddQuad(ctx, &c)
 	}
 	if whole {
 		return r.triplesOf(ctx, version, func(k rows.Key) error { return add(k, rows.Plus) })

@@ -14,13 +14,14 @@ import (
 // of history.Across. It is one merge of the base snapshot with all changes; the
 // other snapshots are not needed.
 type timeline struct {
-	scanner  delta.Scanner
-	snapshot runfile.Cursor
-	sources  []*transitions
-	used     int
-	merge    rows.Merge
-	groups   rows.Groups
-	batch    []rows.Row
+	orders    []rows.Order // in which to read the keys
+	scanner   delta.RowScanner
+	snapshots [2]runfile.Cursor // for each order
+	sources   []*transitions
+	used      int
+	merge     rows.Merge
+	groups    rows.Groups
+	batch     []rows.Row
 }
 
 // transitions turns the events of a chain into marks that mean the same in all
@@ -52,26 +53,30 @@ func (t *timeline) start(r *Reader, keys rows.Range, withSnapshot bool) error {
 	t.scanner.Reset(r.Tx)
 	t.merge.Reset(false)
 	t.groups.Reset(&t.merge)
-	if t.used = 0; withSnapshot {
-		if _, err := t.selectBase(r, keys); err != nil {
+	t.used = 0
+	for i := 0; i < len(t.orders) && withSnapshot; i++ {
+		if _, err := t.selectBase(r, i, keys); err != nil {
 			return err
 		}
-		if err := t.merge.Add(&t.snapshot); err != nil {
+		if err := t.merge.Add(&t.snapshots[i]); err != nil {
 			return err
 		}
 	}
-	return r.eachSpan(0, r.Len()-1, func(s *openSpan) error {
-		return cmp.Or(t.add(s, &s.Reverse, keys), t.add(s, &s.Forward, keys))
+	return r.eachSpan(0, r.Len()-1, func(s *openSpan) (err error) {
+		for _, order := range t.orders {
+			err = cmp.Or(err, t.add(s, &s.Reverse, keys.In(order)), t.add(s, &s.Forward, keys.In(order)))
+		}
+		return err
 	})
 }
 
-func (t *timeline) selectBase(r *Reader, keys rows.Range) (int64, error) {
+func (t *timeline) selectBase(r *Reader, i int, keys rows.Range) (int64, error) {
 	base, err := r.Version(r.Head.Base.Version)
 	if err != nil {
 		return 0, err
 	}
-	t.snapshot.Reset(&base.Index.Lists[keys.Order])
-	return t.snapshot.Select(keys)
+	t.snapshots[i].Reset(&base.Index.Lists[t.orders[i]])
+	return t.snapshots[i].Select(keys)
 }
 
 func (t *timeline) add(s *openSpan, chain *delta.Chain, keys rows.Range) error {
@@ -138,17 +143,17 @@ const noRank = math.MaxUint32
 var mostAside = 1 << 21
 
 func (h *historyScan) start(r *Reader, keys rows.Range, offset int64) (skip int64, err error) {
-	if h.reader, h.keys = r, keys; offset <= rows.RunLen {
+	if h.reader, h.keys = r, keys; offset <= rows.RunLen || len(h.orders) > 1 {
 		return offset, h.pass(keys, 0, noRank)
 	}
-	n, err := h.selectBase(r, keys)
+	n, err := h.selectBase(r, 0, keys)
 	if err != nil {
 		return 0, err
 	}
 	if offset >= n {
 		return offset - n, h.pass(keys, 1, noRank)
 	}
-	if keys.From, err = h.snapshot.Skip(offset); err != nil {
+	if keys.From, err = h.snapshots[0].Skip(offset); err != nil {
 		return 0, err
 	}
 	return 0, h.pass(keys, 0, 1) // it misses keys of the later ranks

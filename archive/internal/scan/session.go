@@ -16,7 +16,7 @@ type session struct {
 	reader  *Reader
 	version versionScan
 	history historyScan
-	scanner delta.Scanner
+	scanner delta.RowScanner
 	merge   rows.Merge
 }
 
@@ -57,7 +57,9 @@ func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error
 		if err != nil {
 			return nil, 0, err
 		}
-		s.version.reset(at, q.Keys)
+		if s.version.reset(at, &q); q.Sorted {
+			return &s.version, offset, s.version.enter(q.Keys, delta.Deletion, delta.Addition)
+		}
 		skip, err := s.version.start(offset)
 		return &s.version, skip, err
 	case history.Diff:
@@ -67,14 +69,16 @@ func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error
 		s.merge.Reset(true)
 		return &s.merge, offset, s.reader.eachChain(q.From, q.To, func(c *delta.Chain, enter, leave uint32) error {
 			for _, kind := range BothKinds {
-				if err := AddAll(&s.merge, s.scanner.Changes(c, kind, q.Keys, enter, leave)); err != nil {
-					return err
+				for _, order := range q.Orders() {
+					if err := AddAll(&s.merge, s.scanner.Changes(c, kind, q.Keys.In(order), enter, leave)); err != nil {
+						return err
+					}
 				}
 			}
 			return nil
 		})
 	default:
-		if q.AnyOrder {
+		if s.history.orders = q.Orders(); q.AnyOrder || q.Sorted {
 			return &s.history.timeline, offset, s.history.timeline.start(s.reader, q.Keys, true)
 		}
 		skip, err := s.history.start(s.reader, q.Keys, offset)
@@ -86,13 +90,13 @@ func (s *session) Open(q history.Query, offset int64) (rows.Stream, int64, error
 func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
 	switch r := s.reader; q.Kind {
 	case history.At:
-		n, err = s.countAt(q.To, q.Keys)
+		n, err = s.countAt(q.To, &q)
 		return n, true, err
 	case history.Diff:
 		n, err = s.changed(q)
 		return n, n == 0, err
 	default:
-		if n, err = s.countAt(r.Head.Base.Version, q.Keys); err != nil {
+		if n, err = s.countAt(r.Head.Base.Version, &q); err != nil {
 			return 0, false, err
 		}
 		q.From, q.To = 0, r.Len()-1
@@ -101,12 +105,12 @@ func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
 	}
 }
 
-func (s *session) countAt(number int, keys rows.Range) (int64, error) {
+func (s *session) countAt(number int, q *history.Query) (int64, error) {
 	at, err := s.reader.Version(number)
 	if err != nil {
 		return 0, err
 	}
-	s.version.reset(at, keys)
+	s.version.reset(at, q)
 	return s.version.total()
 }
 
@@ -119,9 +123,11 @@ func (s *session) changed(q history.Query) (total int64, err error) {
 			if q.Kind == history.Across && kind == delta.Deletion && enter <= leave {
 				continue
 			}
-			n, err := s.scanner.Bound(c, kind, q.Keys, enter, leave)
-			if total += n; err != nil {
-				return err
+			for _, order := range q.Orders() {
+				n, err := s.scanner.Bound(c, kind, q.Keys.In(order), enter, leave)
+				if total += n; err != nil {
+					return err
+				}
 			}
 		}
 		return nil

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/ostrichgo/ostrichgo/delta"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/pager"
@@ -23,9 +24,10 @@ type Version struct {
 type versionScan struct {
 	Version
 	keys      rows.Range
-	additions bool // the part that merge is in
-	scanner   delta.Scanner
-	snapshot  runfile.Cursor
+	orders    []rows.Order // in which to read the keys
+	additions bool         // the part that merge is in
+	scanner   delta.RowScanner
+	snapshots [2]runfile.Cursor // for each order
 	merge     rows.Merge
 	sum       rows.Sum
 }
@@ -40,19 +42,24 @@ func AddAll(m *rows.Merge, streams iter.Seq[rows.Stream]) error {
 	return nil
 }
 
-func (v *versionScan) reset(at Version, keys rows.Range) {
-	v.Version, v.keys = at, keys
-	v.snapshot.Reset(&at.Index.Lists[keys.Order])
+func (v *versionScan) reset(at Version, q *history.Query) {
+	v.Version, v.keys, v.orders = at, q.Keys, q.Orders()
+	for i, order := range v.orders {
+		v.snapshots[i].Reset(&at.Index.Lists[order])
+	}
 }
 
 // part returns what counts one part, from positions.
 func (v *versionScan) part(kind delta.Kind) *rows.Sum {
 	v.scanner.Reset(v.Tx)
-	if v.sum.Reset(); kind == delta.Deletion {
-		v.sum.Add(&v.snapshot)
-	}
-	for list := range v.scanner.Positions(v.Chain, kind, v.keys.Order, v.Step) {
-		v.sum.Add(list)
+	v.sum.Reset()
+	for i, order := range v.orders {
+		if kind == delta.Deletion {
+			v.sum.Add(&v.snapshots[i])
+		}
+		for list := range v.scanner.Positions(v.Chain, kind, order, v.Step) {
+			v.sum.Add(list)
+		}
 	}
 	return &v.sum
 }
@@ -95,19 +102,22 @@ func (v *versionScan) enter(keys rows.Range, parts ...delta.Kind) error {
 	v.scanner.Reset(v.Tx)
 	v.merge.Reset(true)
 	for _, part := range parts {
-		if v.additions = part == delta.Addition; !v.additions {
-			if _, err := v.snapshot.Select(keys); err != nil {
+		v.additions = part == delta.Addition
+		for i, order := range v.orders {
+			if !v.additions {
+				if _, err := v.snapshots[i].Select(keys); err != nil {
+					return err
+				}
+				if err := v.merge.Add(&v.snapshots[i]); err != nil {
+					return err
+				}
+				if v.merge.Empty() {
+					continue // only triples of the snapshot can be deleted
+				}
+			}
+			if err := AddAll(&v.merge, v.scanner.Changes(v.Chain, part, keys.In(order), 0, v.Step)); err != nil {
 				return err
 			}
-			if err := v.merge.Add(&v.snapshot); err != nil {
-				return err
-			}
-			if v.merge.Empty() {
-				continue // only triples of the snapshot can be deleted
-			}
-		}
-		if err := AddAll(&v.merge, v.scanner.Changes(v.Chain, part, keys, 0, v.Step)); err != nil {
-			return err
 		}
 	}
 	return nil
@@ -127,7 +137,14 @@ func (v *versionScan) Next() ([]rows.Row, error) {
 
 // Sorted streams the whole version in one order, marked rows.Plus.
 func (at Version) Sorted(order rows.Order) (rows.Stream, error) {
-	v := new(versionScan)
-	v.reset(at, rows.All(order))
-	return v, v.enter(v.keys, delta.Deletion, delta.Addition)
+	return new(Lookup).Sorted(at, rows.All(order))
+}
+
+// Lookup reads ranges of a version, and keeps its memory from one to the next.
+type Lookup struct{ scan versionScan }
+
+// Sorted streams a range in key order, marked rows.Plus, until the next call.
+func (l *Lookup) Sorted(at Version, keys rows.Range) (rows.Stream, error) {
+	l.scan.reset(at, &history.Query{Keys: keys})
+	return &l.scan, l.scan.enter(keys, delta.Deletion, delta.Addition)
 }

@@ -5,7 +5,10 @@
 // file. That is the first part of the dictionary (see Terms), what its index is
 // rebuilt from, and where possible that index's SPO order (lend.go).
 //
-// [Files] writes, opens, checks and copies the pair. The index has the block
+// A snapshot of a data set has its named graphs in a third file (graphs.go), and only
+// the default graph in the other two.
+//
+// [Files] writes, opens, checks and copies them. The index has the block
 // checksums of the HDT file, and the catalog has the identity of the index, so a
 // file from another archive or version is refused. The bytes of both depend only
 // on the triples and their IDs, not on the memory budget, which lets a repair

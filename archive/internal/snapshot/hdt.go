@@ -32,7 +32,7 @@ func (f Files) WriteHDT(ctx context.Context, space *spill.Space, terms termcache
 	h := hdtWriter{space, terms, lastID}
 	return vfs.WriteSynced(f.FS, f.HDT, func(w io.Writer) error {
 		if 4*int64(h.lastID) > int64(h.space.Share(8, 256<<20)) {
-			return hdtfile.Write(ctx, w, h.space, hdtfile.DefaultDataset, decode(triples, h.terms))
+			return hdtfile.Write(ctx, w, h.space, f.Title(), decode(triples, h.terms))
 		}
 		terms, renumbered := stage.Numbering{Terms: h.space.Buffer()}, h.space.Buffer()
 		defer terms.Terms.Free()
@@ -40,7 +40,7 @@ func (f Files) WriteHDT(ctx context.Context, space *spill.Space, terms termcache
 		if err := h.renumber(ctx, triples, &terms, renumbered); err != nil {
 			return err
 		}
-		return hdtfile.Build(ctx, w, h.space, hdtfile.DefaultDataset, terms, renumbered)
+		return hdtfile.Build(ctx, w, h.space, f.Title(), terms, renumbered)
 	})
 }
 

@@ -30,16 +30,18 @@ const (
 // HasHDT reports whether there is an HDT file.
 func (f Form) HasHDT() bool { return f != IndexOnly }
 
-// Files names the two files that a snapshot can have.
+// Files names the files that a snapshot can have.
 type Files struct {
-	FS         vfs.FS
-	HDT, Index string
+	FS                 vfs.FS
+	HDT, Index, Graphs string
+	// Dataset says that it has the third, so that an HDT file is not all of the version.
+	Dataset bool
 }
 
 // In names the files of a version's snapshot in a generation of a folder.
 func In(f folder.Folder, generation uint64, version int) Files {
-	hdt, index := reserved.Snapshot(generation, version)
-	return Files{f.FS, f.Path(hdt), f.Path(index)}
+	hdt, index, graphs := reserved.Snapshot(generation, version)
+	return Files{FS: f.FS, HDT: f.Path(hdt), Index: f.Path(index), Graphs: f.Path(graphs)}
 }
 
 // OpenIndex maps the index, which must be the one with an identity.

@@ -77,8 +77,11 @@ func (b *backup) copy(ctx context.Context) error {
 	for i := 0; i < len(spans) && err == nil; i++ {
 		ref := spans[i].Snapshot
 		to := snapshot.In(b.to, number, ref.Version)
-		b.made = append(b.made, to.HDT, to.Index)
-		err = b.Generation.Files(ref.Version).CopyTo(ctx, ref.Identity, to)
+		b.made = append(b.made, to.HDT, to.Index, to.Graphs)
+		from := b.Generation.Files(ref.Version)
+		if err = from.CopyTo(ctx, ref.Identity, to); err == nil {
+			err = from.CheckGraphs(ctx, ref.Graphs, to.Graphs)
+		}
 	}
 	if err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/dictionary"
 	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
+	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
@@ -16,7 +17,7 @@ import (
 )
 
 // Repair writes again the snapshot files that are missing or damaged, and returns
-// their paths. The base's index comes from its HDT file, and both files of any
+// their paths. The base's index comes from its HDT file, and the files of any
 // other snapshot from the base and the chains. Files are written to the same
 // bytes as before, which the identity in the catalog proves.
 func Repair(ctx context.Context, reader *scan.Reader, space *spill.Space) (rebuilt []string, err error) {
@@ -36,10 +37,14 @@ func (r *repair) all(ctx context.Context) error {
 	if err != nil || len(spans) == 0 {
 		return err
 	}
-	err = r.snapshot(ctx, r.Head.Base, nil)
+	if err = r.snapshot(ctx, r.Head.Base, nil); err == nil {
+		err = r.graphs(ctx, r.Head.Base, nil)
+	}
 	for i := 0; i < len(spans) && err == nil; i++ {
 		if ref := spans[i].Snapshot; ref != r.Head.Base {
-			err = r.snapshot(ctx, ref, r.FromBase(ref.Version))
+			if err = r.snapshot(ctx, ref, r.FromBase(ref.Version)); err == nil {
+				err = r.graphs(ctx, ref, r.FromBase(ref.Version))
+			}
 		}
 	}
 	return err
@@ -56,6 +61,7 @@ func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source r
 		return fmt.Errorf("%w; it has the only copy of some terms, so restore it from a backup", hdtErr)
 	}
 	fresh := files
+	fresh.Dataset = ref.Graphs != 0
 	if fresh.Index = folder.Path(reserved.TempPrefix + "repair.idx"); source != nil {
 		var terms dictionary.Reader
 		if err := terms.Open(r.Generation, r.Tx, &r.Head); err != nil {
@@ -87,6 +93,35 @@ func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source r
 		return r.install(fresh.HDT, files.HDT)
 	}
 	return nil
+}
+
+// graphs mends the file of a snapshot's named graphs. The source is nil for the base,
+// whose quads come from whichever of their orders is whole.
+func (r *repair) graphs(ctx context.Context, ref catalog.SnapshotRef, source runfile.Source) error {
+	files := r.Generation.Files(ref.Version)
+	damage := files.CheckGraphs(ctx, ref.Graphs, "")
+	if !errors.Is(damage, errs.ErrCorrupt) {
+		return damage
+	}
+	if source == nil {
+		keys := r.space.Buffer()
+		defer keys.Free()
+		if err := files.ReadGraphs(ctx, r.space, ref.Graphs, keys); errors.Is(err, errs.ErrCorrupt) {
+			return fmt.Errorf("%w; it has the only copy of the first named graphs, so restore it from a backup", damage)
+		} else if err != nil {
+			return err
+		}
+		source = snapshot.Sorting(ctx, r.space, keys)
+	}
+	fresh := files
+	fresh.Graphs = r.Generation.Folder.Path(reserved.TempPrefix + "repair.graphs")
+	if identity, err := fresh.WriteGraphs(ctx, r.space, source); err != nil {
+		return err
+	} else if identity != ref.Graphs {
+		return errs.CorruptAt(files.Graphs, 0, "it is not the file that the archive wrote, so restore it from a backup")
+	}
+	defer r.Generation.Forget()
+	return r.install(fresh.Graphs, files.Graphs)
 }
 
 func (r *repair) install(from, to string) error {

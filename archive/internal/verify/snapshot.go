@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
@@ -12,23 +13,31 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 )
 
-// snapshot checks both files of a snapshot, mapped anew, and returns the open
-// index and the digest of its triples.
+// snapshot checks the files of a snapshot, mapped anew, and returns the open
+// index and the digest of its keys.
 func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index *runfile.File, triples rows.Digest, err error) {
 	files := v.Generation.Files(ref.Version)
 	if err := cmp.Or(files.Check(ctx, ref.Identity)); err != nil {
 		return nil, triples, err
 	}
-	if index, err = files.OpenIndex(ref.Identity); err != nil {
+	if err := files.CheckGraphs(ctx, ref.Graphs, ""); err != nil {
+		return nil, triples, err
+	}
+	if index, err = files.Open(ref.Identity, ref.Graphs); err != nil {
 		return nil, triples, err
 	}
 	if index.HasHDT() != ref.Form.HasHDT() || (index.Version == 1) != (ref.Form == snapshot.Format1) {
 		err = index.Corrupt(index.Size(), "it does not have the form that the catalog says")
-	} else if triples, err = verifyIndex(ctx, index); err == nil && index.HasHDT() {
+	} else if triples, err = verifyIndex(ctx, index, rows.Triples); err == nil && index.HasHDT() {
 		var layout *hdtfile.Layout
 		if layout, err = files.OpenHDT(index); err == nil {
 			err = errors.Join(v.hdt(ctx, layout, triples), layout.Region.Close())
 		}
+	}
+	for class := rows.Quads; class < rows.Classes && err == nil; class++ {
+		var more rows.Digest
+		more, err = verifyIndex(ctx, index, class)
+		triples.Merge(more)
 	}
 	if err != nil {
 		return nil, triples, errors.Join(err, index.Close())
@@ -36,14 +45,14 @@ func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index
 	return index, triples, nil
 }
 
-func verifyIndex(ctx context.Context, index *runfile.File) (triples rows.Digest, err error) {
-	for order := range rows.Order(rows.Orders) {
+func verifyIndex(ctx context.Context, index *runfile.File, class rows.Class) (triples rows.Digest, err error) {
+	for i, order := range class.Orders() {
 		digest, err := index.Lists[order].Verify(ctx, order)
 		if err != nil {
 			return triples, err
 		}
-		if order > rows.SPO && digest != triples {
-			return triples, index.Corrupt(0, "its "+order.String()+" order does not hold the triples that its SPO order does")
+		if i > 0 && digest != triples {
+			return triples, index.Lists[order].Corrupt(fmt.Sprintf("its %v order does not hold the triples that its %v order does", order, class.Orders()[0]))
 		}
 		triples = digest
 	}

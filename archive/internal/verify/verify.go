@@ -61,7 +61,10 @@ func (v *verifier) history(ctx context.Context) error {
 			return err
 		}
 	}
-	return v.log()
+	if err := v.log(); err != nil {
+		return err
+	}
+	return history.VerifyGraphs(ctx, v.Reader, v.Corrupt)
 }
 
 type verifier struct {
@@ -72,6 +75,7 @@ type verifier struct {
 	// triples of the last version checked.
 	added, deleted []int64
 	triples        rows.Digest
+	states         int64 // of graphs, among the keys at the end of a reverse chain
 }
 
 func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error {
@@ -102,12 +106,13 @@ func (v *verifier) span(ctx context.Context, i int, s *catalog.Span) (err error)
 		return err
 	}
 	defer func() { err = errors.Join(err, index.Close()) }()
+	v.states = index.Lists[rows.ByGraph].Len
 	first, _, err := v.chain(ctx, s, &s.Reverse, index, triples)
 	if err != nil {
 		return err
 	}
 	if i == 0 {
-		v.added[0] = first.Count
+		v.added[0] = first.Count - v.states
 	} else if first != v.triples {
 		return index.Corrupt(0, fmt.Sprintf("the snapshot does not agree with the changes that lead to version %d", s.First()))
 	}
@@ -122,38 +127,45 @@ func (v *verifier) span(ctx context.Context, i int, s *catalog.Span) (err error)
 // chain replays every entry against the snapshot, and returns the triples at its end.
 func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chain, index *runfile.File, triples rows.Digest) (rows.Digest, catalog.Growth, error) {
 	var (
-		scanner  delta.Scanner
+		scanner  delta.RowScanner
 		events   rows.Merge
-		snapshot runfile.Cursor
+		snapshot [rows.Classes]runfile.Cursor
 		growth   catalog.Growth
 	)
 	scanner.Reset(v.Tx)
-	snapshot.Reset(&index.Lists[rows.SPO])
-	for _, kind := range scan.BothKinds {
-		if err := scan.AddAll(&events, scanner.Events(chain, kind, rows.All(rows.SPO))); err != nil {
-			return triples, growth, err
+	for class := range rows.Class(rows.Classes) {
+		order := class.Orders()[0]
+		snapshot[class].Reset(&index.Lists[order])
+		for _, kind := range scan.BothKinds {
+			if err := scan.AddAll(&events, scanner.Events(chain, kind, rows.All(order))); err != nil {
+				return triples, growth, err
+			}
 		}
 	}
 	err := rows.EachGroup(ctx, &events, func(group []rows.Row) error {
 		key := group[0].Key
-		inSnapshot, err := snapshot.Contains(key)
+		inSnapshot, err := snapshot[key.Class()].Contains(key)
 		if err != nil {
 			return err
 		}
 		present := inSnapshot
 		for _, r := range group {
 			e := delta.Event(r.Mark)
-			if present = !present; e != delta.NewEvent(e.Step(), inSnapshot, present) || !v.named(key) {
+			if present = !present; e != delta.NewEvent(e.Step(), inSnapshot, present) || !key.Within(1, v.LastID()) {
 				return v.Corrupt(fmt.Sprintf("the chain of snapshot %d has an impossible change at step %d", s.Snapshot.Version, e.Step()))
 			}
-			growth.Count(e)
-			version, added := s.VersionOf(chain, e.Step()), present != (chain == &s.Reverse)
-			if uint(version) >= uint(len(v.added)) {
+			switch version := s.VersionOf(chain, e.Step()); {
+			case uint(version) >= uint(len(v.added)):
 				return v.Corrupt("a chain has a change to a version that does not exist")
-			}
-			if added {
+			case key.Class() == rows.States && present:
+				v.states++
+			case key.Class() == rows.States:
+				v.states--
+			case present != (chain == &s.Reverse):
+				growth.Count(e)
 				v.added[version]++
-			} else {
+			default:
+				growth.Count(e)
 				v.deleted[version]++
 			}
 		}
@@ -165,11 +177,6 @@ func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chai
 		return nil
 	})
 	return triples, growth, err
-}
-
-// named reports whether the dictionary has the terms of a triple.
-func (v *verifier) named(k rows.Key) bool {
-	return min(k.A, k.B, k.C) > 0 && max(k.A, k.B, k.C) <= v.LastID()
 }
 
 func (v *verifier) log() error {

@@ -78,7 +78,7 @@ func (f *forgery) entry(version int, change func(*history.Entry)) {
 // step adds a version with one change, and counts it properly.
 func (f *forgery) step(key rows.Key, inSnapshot bool) {
 	last, e := f.spans[1], delta.NewEvent(2, inSnapshot, true)
-	w := delta.NewWriter(f.Tx, last.Forward, delta.WriteOptions{Space: f.space})
+	w := delta.NewRowWriter(f.Tx, last.Forward, delta.WriteOptions{Space: f.space})
 	must.OK(f, w.Append(f.Context(), 1, func() rows.Stream { return &rows.Slice{{Key: key, Mark: uint32(e)}} }))
 	last.Forward = must.Get(w.Finish(f.Context(), false))(f)
 	last.Growth.Count(e)

@@ -11,4 +11,7 @@
 //
 // An SPO order whose runs have no bytes is [Borrowed], and its directory has notes in
 // the place of their ends.
+//
+// The named graphs of a snapshot are a file of the same layout, with another magic, the
+// six orders from SPOG on, and keys of 16 bytes.
 package runfile

@@ -19,7 +19,16 @@ import (
 // Format identifies index files.
 var Format = sealed.Format{Magic: "OSTRINDX", Version: 2}
 
-const entrySize = rows.KeySize + 8
+// graphsFormat identifies the files that have the orders of named graphs.
+var graphsFormat = sealed.Format{Magic: "OSTRQUAD", Version: 2}
+
+// shapeOf returns the format of a kind of file, its orders, and the length of its keys.
+func shapeOf(graphs bool) (_ sealed.Format, first, end rows.Order, keySize int64) {
+	if graphs {
+		return graphsFormat, rows.Orders, rows.AllOrders, rows.QuadSize
+	}
+	return Format, 0, rows.Orders, rows.KeySize
+}
 
 // Source passes use the sorted rows of an order. It may be called concurrently.
 // If it does not call use, that order stays empty.
@@ -33,6 +42,8 @@ type Borrowed func(run *rows.Run, number int64, note uint64) (next uint64, err e
 type Options struct {
 	// Format 1 is larger than 2, and faster for single lookups.
 	Format uint32
+	// Graphs writes the orders of named graphs, in place of those of triples.
+	Graphs bool
 	// HDT is the file to guard, if any.
 	HDT *sealed.Region
 	// Borrowed, if set, has the SPO order, of so many Triples.
@@ -43,7 +54,8 @@ type Options struct {
 // Write writes an index, and returns its identity.
 func Write(ctx context.Context, w io.Writer, space *spill.Space, opts Options, source Source) (uint64, error) {
 	format, hdt := opts.Format, opts.HDT
-	var lists [rows.Orders]listWriter
+	kind, first, end, _ := shapeOf(opts.Graphs)
+	lists := make([]listWriter, end-first)
 	for i := range lists {
 		lists[i] = listWriter{format: format, runs: space.Buffer(), directory: space.Buffer()}
 		defer lists[i].runs.Free()
@@ -53,12 +65,12 @@ func Write(ctx context.Context, w io.Writer, space *spill.Space, opts Options, s
 		if rows.Order(i) == rows.SPO && opts.Borrowed != nil {
 			return lists[i].borrow(ctx, opts.Borrowed, opts.Triples)
 		}
-		return source(rows.Order(i), func(s rows.Stream) error { return lists[i].write(ctx, s) })
+		return source(first+rows.Order(i), func(s rows.Stream) error { return lists[i].write(ctx, s) })
 	})
 	if err != nil {
 		return 0, err
 	}
-	return sealed.Write(w, sealed.Format{Magic: Format.Magic, Version: format}, func(body *sealed.Summer) (summary []byte, err error) {
+	return sealed.Write(w, sealed.Format{Magic: kind.Magic, Version: format}, func(body *sealed.Summer) (summary []byte, err error) {
 		for _, l := range lists {
 			for _, part := range []*spill.Buffer{l.runs, l.directory} {
 				if _, err := part.WriteTo(body); err != nil {
@@ -129,51 +141,68 @@ func (l *listWriter) endRun() {
 // File is an open index file. It is safe for concurrent use.
 type File struct {
 	*sealed.File
-	Lists   [rows.Orders]List
+	Lists   [rows.AllOrders]List // empty for the orders that it lacks
 	hdtSize int64
 	hdtSums int64
-	lender  io.Closer
+	others  []io.Closer
 }
 
 // Borrow says where to find an SPO order that the file lacks. Close closes the lender too.
 func (f *File) Borrow(from Borrowed, lender io.Closer) {
-	f.Lists[rows.SPO].borrowed, f.lender = from, lender
+	f.Lists[rows.SPO].borrowed, f.others = from, append(f.others, lender)
 }
 
+// Join gives f the orders of a file of named graphs. Close closes that too.
+func (f *File) Join(graphs *File) {
+	copy(f.Lists[rows.Orders:], graphs.Lists[rows.Orders:])
+	f.others = append(f.others, graphs)
+}
+
+// Statements counts the triples and quads.
+func (f *File) Statements() int64 { return f.Lists[rows.SPO].Len + f.Lists[rows.SPOG].Len }
+
 // Close unmaps the file.
-func (f *File) Close() error {
-	if f.lender == nil {
-		return f.File.Close()
+func (f *File) Close() (err error) {
+	for _, other := range f.others {
+		err = errors.Join(err, other.Close())
 	}
-	return errors.Join(f.lender.Close(), f.File.Close())
+	return errors.Join(err, f.File.Close())
 }
 
 // lists counts those that have been opened.
 var lists atomic.Uint64
 
 // Map opens the index at a path.
-func Map(fsys vfs.FS, path string) (*File, error) {
+func Map(fsys vfs.FS, path string) (*File, error) { return mapKind(fsys, path, false) }
+
+// MapGraphs is Map for a file that was written with Options.Graphs.
+func MapGraphs(fsys vfs.FS, path string) (*File, error) { return mapKind(fsys, path, true) }
+
+func mapKind(fsys vfs.FS, path string, graphs bool) (*File, error) {
 	whole, err := sealed.Map(fsys, path)
 	if err != nil {
 		return nil, err
 	}
-	return Open(whole)
+	return open(whole, graphs)
 }
 
 // Open reads the summary of an index. It takes over whole, and closes it on failure.
-func Open(whole *sealed.Region) (*File, error) {
-	file, err := sealed.Open(whole, Format)
+func Open(whole *sealed.Region) (*File, error) { return open(whole, false) }
+
+func open(whole *sealed.Region, graphs bool) (*File, error) {
+	kind, first, end, keySize := shapeOf(graphs)
+	file, err := sealed.Open(whole, kind)
 	if err != nil {
 		return nil, err
 	}
 	f, r, at := &File{File: file}, wire.NewReader(file.Summary), int64(len(Format.Magic))
-	for i := range f.Lists {
-		l := &f.Lists[i]
-		l.id = lists.Add(1)
+	for order := first; order < end; order++ {
+		l := &f.Lists[order]
+		l.id, l.keySize = lists.Add(1), keySize
 		l.region, l.Len = file.Region, int64(r.UintMax(uint64(file.Size())*rows.RunLen))
 		l.format, l.runs = file.Version, (l.Len+rows.RunLen-1)/rows.RunLen
 		l.runsAt, l.directoryAt = at, at+int64(r.UintMax(uint64(file.Size())))
-		at = l.directoryAt + l.runs*entrySize
+		at = l.directoryAt + l.runs*l.entrySize()
 	}
 	f.hdtSize, f.hdtSums = int64(r.UintMax(1<<60)), at
 	if !r.Done() || at+sealed.SumsSize(f.hdtSize) != file.Size() {

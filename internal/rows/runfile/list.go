@@ -12,7 +12,7 @@ import (
 // List is the triples in one order.
 type List struct {
 	Len                 int64
-	runs                int64
+	runs, keySize       int64
 	format              uint32
 	id                  uint64 // no other list of the process has it
 	borrowed            Borrowed
@@ -20,9 +20,11 @@ type List struct {
 	runsAt, directoryAt int64
 }
 
+func (l *List) entrySize() int64 { return l.keySize + 8 }
+
 // LastKey implements rows.Ranker.
 func (l *List) LastKey(run int64) (rows.Key, error) {
-	entry, err := l.region.Bytes(l.directoryAt+run*entrySize, entrySize)
+	entry, err := l.region.Bytes(l.directoryAt+run*l.entrySize(), l.keySize)
 	if err != nil {
 		return rows.Key{}, err
 	}
@@ -31,11 +33,11 @@ func (l *List) LastKey(run int64) (rows.Key, error) {
 
 func (l *List) load(n int64, run *rows.Run) error {
 	// The eight bytes before an entry are the end of the run before.
-	entry, err := l.region.Bytes(l.directoryAt+n*entrySize-8, 8+entrySize)
+	entry, err := l.region.Bytes(l.directoryAt+n*l.entrySize()-8, 8+l.entrySize())
 	if err != nil {
 		return err
 	}
-	start, end := int64(binary.LittleEndian.Uint64(entry)), int64(binary.LittleEndian.Uint64(entry[entrySize:]))
+	start, end := int64(binary.LittleEndian.Uint64(entry)), int64(binary.LittleEndian.Uint64(entry[l.entrySize():]))
 	if n == 0 {
 		start = 0
 	}
@@ -51,7 +53,7 @@ func (l *List) load(n int64, run *rows.Run) error {
 	}
 	if !ok || int64(run.Len) != min(rows.RunLen, l.Len-n*rows.RunLen) {
 		run.Len = 0
-		return l.region.Corrupt(l.directoryAt+n*entrySize, "malformed run of triples")
+		return l.region.Corrupt(l.directoryAt+n*l.entrySize(), "malformed run of triples")
 	}
 	return nil
 }
@@ -70,6 +72,12 @@ func (l *List) parse(run *rows.Run, start, end int64) (ok bool, err error) {
 	return ok, err
 }
 
+// All streams the whole list.
+func (l *List) All() rows.Stream { return &Cursor{list: l, end: l.Len} }
+
+// Corrupt returns the error for a list that makes no sense.
+func (l *List) Corrupt(reason string) error { return l.region.Corrupt(0, reason) }
+
 // Verify checks that the keys ascend and that the directory describes the runs.
 // It returns the digest of the triples, given the order of the list.
 func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Digest, err error) {
@@ -87,7 +95,7 @@ func (l *List) Verify(ctx context.Context, order rows.Order) (triples rows.Diges
 			triples.Add(order.Restore(key), 0)
 		}
 		if !ok {
-			return triples, l.region.Corrupt(l.directoryAt+n*entrySize, "triples are out of order")
+			return triples, l.region.Corrupt(l.directoryAt+n*l.entrySize(), "triples are out of order")
 		}
 	}
 	return triples, nil

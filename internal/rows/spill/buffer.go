@@ -1,6 +1,7 @@
 package spill
 
 import (
+	"context"
 	"encoding/binary"
 	"io"
 	"slices"
@@ -65,6 +66,14 @@ func rowBytes(batch []rows.Row) []byte {
 
 // PutRows appends rows.
 func (b *Buffer) PutRows(batch ...rows.Row) { b.Put(rowBytes(batch)) }
+
+// PutAll appends the rows of a stream.
+func (b *Buffer) PutAll(ctx context.Context, source rows.Stream) error {
+	return rows.Each(ctx, source, func(batch []rows.Row) error {
+		b.PutRows(batch...)
+		return b.err
+	})
+}
 
 // Free empties the buffer.
 func (b *Buffer) Free() {

@@ -25,9 +25,9 @@ type chunk struct {
 
 func (c *chunk) fill(t *table) {
 	t.sort()
-	ranks := make([]uint32, len(t.order))
+	ranks := make([]uint32, 1+len(t.order))
 	for rank, r := range t.order {
-		ranks[r.Mark] = uint32(rank)
+		ranks[1+r.Mark] = uint32(1 + rank)
 		term := t.term(r.Mark)
 		head := uint32(len(term)) << 1
 		if t.added[r.Mark] {
@@ -37,7 +37,7 @@ func (c *chunk) fill(t *table) {
 		c.terms.Put(term)
 	}
 	for i, r := range t.rows {
-		t.rows[i].Key = rows.Key{A: ranks[r.A], B: ranks[r.B], C: ranks[r.C]}
+		t.rows[i].Key = rename(r.Key, ranks)
 	}
 	c.rows.PutRows(t.rows...)
 }

@@ -19,7 +19,7 @@ type Assign func(term []byte, added bool) (uint32, error)
 type Known func(terms [][]byte, ids []uint32)
 
 // Resolve calls assign for each distinct term in byte order, and returns the
-// triples sorted in SPO order. Repeats of a triple stay, in their sequence. The
+// rows sorted in SPOG order. Repeats of a triple stay, in their sequence. The
 // stream is valid until Reset.
 func (s *Stage) Resolve(ctx context.Context, assign Assign) (rows.Stream, error) {
 	return s.ResolveRest(ctx, nil, assign)
@@ -32,7 +32,7 @@ func (s *Stage) ResolveRest(ctx context.Context, known Known, assign Assign) (ro
 	}
 	t, b := s.table, &s.block
 	t.sort()
-	s.ids = slices.Grow(s.ids[:0], len(t.order))[:len(t.order)]
+	s.ids = slices.Grow(append(s.ids[:0], 0), len(t.order))[:1+len(t.order)]
 	for some := range slices.Chunk(t.order, blockTerms) {
 		b.terms, b.added = b.terms[:0], b.added[:0]
 		for _, r := range some {
@@ -43,7 +43,7 @@ func (s *Stage) ResolveRest(ctx context.Context, known Known, assign Assign) (ro
 			return nil, err
 		}
 		for i, r := range some {
-			s.ids[r.Mark] = b.ids[i]
+			s.ids[1+r.Mark] = b.ids[i]
 		}
 	}
 	all := rows.Slice(t.rows)
@@ -99,8 +99,10 @@ func (b *block) merge(heads *heap) {
 	}
 }
 
-func (s *Stage) translate(k rows.Key) rows.Key {
-	return rows.Key{A: s.ids[k.A], B: s.ids[k.B], C: s.ids[k.C]}
+func (s *Stage) translate(k rows.Key) rows.Key { return rename(k, s.ids) }
+
+func rename(k rows.Key, table []uint32) rows.Key {
+	return rows.Key{A: table[k.A], B: table[k.B], C: table[k.C], D: table[k.D]}
 }
 
 func (s *Stage) resolveChunks(ctx context.Context, known Known, assign Assign) (rows.Stream, error) {
@@ -115,7 +117,7 @@ func (s *Stage) resolveChunks(ctx context.Context, known Known, assign Assign) (
 			return nil, err
 		}
 		ids := c.ids.Reader()
-		for s.ids = s.ids[:0]; ids.More(); {
+		for s.ids = append(s.ids[:0], 0); ids.More(); {
 			s.ids = append(s.ids, ids.Uint32())
 		}
 		if err = ids.Err(); err == nil {

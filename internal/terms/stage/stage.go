@@ -24,6 +24,8 @@ type Stage struct {
 	ids    []uint32
 	block  block
 	count  int64
+	graphs bool   // it has a row of a named graph
+	drops  uint32 // of graphs, so far
 
 	last       rdf.Term // the subject of the last triple, its number and mark
 	lastNumber uint32
@@ -45,7 +47,7 @@ func (s *Stage) Reset() {
 	}
 	s.table.reset()
 	s.sorter.Free()
-	s.chunks, s.last, s.count = nil, "", 0
+	s.chunks, s.last, s.count, s.graphs, s.drops = nil, "", 0, false, 0
 }
 
 // Len returns the number of triples added, repeats included.
@@ -68,14 +70,19 @@ func (s *Stage) AddAll(ctx context.Context, triples iter.Seq2[rdf.Triple, error]
 }
 
 // Add adds a triple, or says why it is not valid.
-func (s *Stage) Add(ctx context.Context, t rdf.Triple, mark uint32) (err error) {
+func (s *Stage) Add(ctx context.Context, t rdf.Triple, mark uint32) error {
+	return s.add(ctx, &t, 0, mark)
+}
+
+// add takes the graph as a number of the current table.
+func (s *Stage) add(ctx context.Context, t *rdf.Triple, graph, mark uint32) (err error) {
 	if s.count++; s.count%1024 == 0 && ctx.Err() != nil {
 		return ctx.Err()
 	}
 	if kind := t.Subject.Kind(); kind != rdf.KindIRI && kind != rdf.KindBlank || t.Predicate.Kind() != rdf.KindIRI {
 		return t.Validate()
 	}
-	added, row := mark == rows.Plus, rows.Row{Mark: mark}
+	added, row := int32(mark) > 0, rows.Row{Key: rows.Key{D: graph}, Mark: mark}
 	if t.Subject != s.last || mark != s.lastMark {
 		if s.lastNumber, err = s.table.intern(t.Subject, added); err != nil {
 			return err

@@ -12,7 +12,7 @@ import (
 )
 
 // table holds a stretch of the input: its distinct terms, numbered from 0 as
-// they come, and its triples in those numbers.
+// they come, and its rows. Those have each number plus 1, so that 0 stays no term.
 type table struct {
 	slots []uint64 // open addressing: hash<<32 | number+1
 	text  []byte   // the terms in stored form
@@ -32,7 +32,7 @@ func (t *table) reset() {
 }
 
 // size estimates the memory that t needs, sorting included.
-func (t *table) size() int { return len(t.text) + 64*len(t.ends) + 16*len(t.rows) }
+func (t *table) size() int { return len(t.text) + 72*len(t.ends) + 20*len(t.rows) }
 
 func (t *table) term(n uint32) []byte {
 	if n == 0 {
@@ -41,7 +41,7 @@ func (t *table) term(n uint32) []byte {
 	return t.text[t.ends[n-1]:t.ends[n]]
 }
 
-// intern returns the number of a term, which it validates if it is new.
+// intern returns the number of a term plus 1, which it validates if it is new.
 func (t *table) intern(term rdf.Term, added bool) (uint32, error) {
 	if 2*len(t.ends) >= len(t.slots) {
 		t.grow()
@@ -53,7 +53,7 @@ func (t *table) intern(term rdf.Term, added bool) (uint32, error) {
 			n := uint32(slot) - 1
 			if stored := t.term(n); string(stored) == string(term) || string(storedterm.Compact(stored)) == string(term) {
 				t.added[n] = t.added[n] || added
-				return n, nil
+				return n + 1, nil
 			}
 		}
 	}
@@ -63,7 +63,7 @@ func (t *table) intern(term rdf.Term, added bool) (uint32, error) {
 	t.text = storedterm.Append(basics.Grow(t.text, len(term)), term)
 	t.ends, t.added = append(basics.Grow(t.ends, 1), uint32(len(t.text))), append(basics.Grow(t.added, 1), added)
 	t.slots[at] = hash<<32 | uint64(len(t.ends))
-	return uint32(len(t.ends) - 1), nil
+	return uint32(len(t.ends)), nil
 }
 
 func (t *table) grow() {

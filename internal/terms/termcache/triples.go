@@ -7,11 +7,11 @@ import (
 
 // Triples has a cache for each place of a triple, so that the many objects that
 // are seen once do not push out the subjects and predicates.
-type Triples struct{ Subjects, Predicates, Objects Cache }
+type Triples struct{ Subjects, Predicates, Objects, Graphs Cache }
 
 // NewTriples returns the caches for IDs that mean the same in every place.
 func NewTriples(s Source) Triples {
-	return Triples{Cache{Source: s}, Cache{Source: s}, Cache{Source: s}}
+	return Triples{Cache{Source: s}, Cache{Source: s}, Cache{Source: s}, Cache{Source: s}}
 }
 
 // Prepare makes decoding a batch in SPO order faster.
@@ -37,6 +37,16 @@ func (c *Triples) Decode(t *rdf.Triple, k *rows.Key) (err error) {
 		t.Object, err = c.Objects.miss(k.C)
 	}
 	return err
+}
+
+// DecodeQuad is Decode for a key in SPOG order.
+func (c *Triples) DecodeQuad(q *rdf.Quad, k *rows.Key) (err error) {
+	if q.Graph = ""; k.D != 0 {
+		if q.Graph, err = c.Graphs.Term(k.D); err != nil {
+			return err
+		}
+	}
+	return c.Decode(&q.Triple, k)
 }
 
 // DecodeAll is Prepare and Decode for a whole batch.

@@ -40,9 +40,24 @@ func (h History) CheckAll(ctx context.Context, view *archive.View) error {
 	return h.checkHistory(ctx, view, h.Union(), rdf.Pattern{}, rand.New(rand.NewPCG(0, 0)))
 }
 
+// Graph is a View, or one of its graphs.
+type Graph interface {
+	At(version int, pattern rdf.Pattern) archive.Query[rdf.Triple]
+	Diff(from, to int, pattern rdf.Pattern) archive.Query[rdf.Change]
+	History(pattern rdf.Pattern) archive.Query[archive.TripleVersions]
+}
+
+// pair returns two versions, which are often neighbours.
+func pair(versions int, rng *rand.Rand) (from, to int) {
+	if from, to = rng.IntN(versions), rng.IntN(versions); rng.IntN(2) == 0 {
+		from = min(max(to+1-2*rng.IntN(2), 0), versions-1)
+	}
+	return from, to
+}
+
 // CheckPatterns compares the three kinds of query, with counts, bounds and
 // pages, for every shape of some sample triples, at random versions.
-func (h History) CheckPatterns(ctx context.Context, view *archive.View, rng *rand.Rand, samples int) error {
+func (h History) CheckPatterns(ctx context.Context, view Graph, rng *rand.Rand, samples int) error {
 	union := h.Union()
 	all := append(union.Minus(nil), rdf.Triple{Subject: "ex:no", Predicate: "ex:no", Object: `"no"`})
 	patterns := slices.Clone(must.Repeats)
@@ -54,10 +69,7 @@ func (h History) CheckPatterns(ctx context.Context, view *archive.View, rng *ran
 		patterns = append(patterns, must.Shapes(t)...)
 	}
 	for _, p := range patterns {
-		from, to := rng.IntN(len(h)), rng.IntN(len(h))
-		if rng.IntN(2) == 0 {
-			from = min(max(to+1-2*rng.IntN(2), 0), len(h)-1)
-		}
+		from, to := pair(len(h), rng)
 		var at, diff []string
 		for t := range union {
 			if !p.Matches(t) {
@@ -83,7 +95,7 @@ func (h History) CheckPatterns(ctx context.Context, view *archive.View, rng *ran
 	return nil
 }
 
-func (h History) checkHistory(ctx context.Context, view *archive.View, union Set, p rdf.Pattern, rng *rand.Rand) error {
+func (h History) checkHistory(ctx context.Context, view Graph, union Set, p rdf.Pattern, rng *rand.Rand) error {
 	var want []string
 	for t := range union {
 		if p.Matches(t) {

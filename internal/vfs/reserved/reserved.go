@@ -27,13 +27,13 @@ const ManifestTitle = "ostrichgo archive\n"
 // Trees returns the name of the trees of a generation.
 func Trees(generation uint64) string { return fmt.Sprintf("trees.g%d.db", generation) }
 
-// Snapshot returns the names of the two files of a snapshot.
-func Snapshot(generation uint64, version int) (hdt, index string) {
+// Snapshot returns the names of the files that a snapshot can have.
+func Snapshot(generation uint64, version int) (hdt, index, graphs string) {
 	stem := fmt.Sprintf("snapshot-%d.g%d", version, generation)
-	return stem + ".hdt", stem + ".idx"
+	return stem + ".hdt", stem + ".idx", stem + ".graphs"
 }
 
-var dataName = regexp.MustCompile(`^(?:trees\.g(\d+)\.db|snapshot-(\d+)\.g(\d+)\.(?:hdt|idx))$`)
+var dataName = regexp.MustCompile(`^(?:trees\.g(\d+)\.db|snapshot-(\d+)\.g(\d+)\.(?:hdt|idx|graphs))$`)
 
 // IsData reports whether Trees or Snapshot gives a name.
 func IsData(name string) bool { return dataName.MatchString(name) }

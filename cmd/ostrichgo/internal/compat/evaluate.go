@@ -100,5 +100,5 @@ func inputOf(v input.Version) archive.Input {
 	if v.Dump {
 		return archive.Dump(v.Triples())
 	}
-	return archive.Patch(v.Changes)
+	return archive.DatasetPatch(v.Changes)
 }
