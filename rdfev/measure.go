@@ -1,13 +1,16 @@
 package rdfev
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
+	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 // Options tunes a measurement.
@@ -17,21 +20,25 @@ type Options struct {
 	// each term of the archive takes 24 bytes.
 	Memory  int64
 	TempDir string
+	// Graph, if set, is the one to measure; see archive.View.Graph. Without it each quad of
+	// a data set counts as a triple, and an object update stays within its graph.
+	Graph rdf.Term
 }
 
 // measurement sorts changes by step, subject and predicate, and tallies them.
 type measurement struct {
 	tally
+	graph  rdf.Term
 	space  *spill.Space
 	sorter *spill.Sorter
 	batch  []rows.Row
 	// observe, if set, is told of every change.
-	observe func(triple archive.IDTriple, side int)
+	observe func(quad rows.Key, side int)
 }
 
 func newMeasurement(opts Options) *measurement {
 	space := spill.New(nil, opts.TempDir, opts.Memory)
-	return &measurement{space: space, sorter: space.Sorter()}
+	return &measurement{graph: opts.Graph, space: space, sorter: space.Sorter()}
 }
 
 func (m *measurement) close() error {
@@ -39,14 +46,38 @@ func (m *measurement) close() error {
 	return m.space.Close()
 }
 
-// add packs the step (30 bits), subject, predicate (32 each) and side into a key.
-func (m *measurement) add(step int, t archive.IDTriple, side int) (err error) {
-	if m.observe != nil {
-		m.observe(t, side)
+// each passes use the rows of a query on all that is measured.
+func (m *measurement) each(ctx context.Context, view *archive.View, q history.Query, use func([]rows.Row) error) (err error) {
+	var pattern rows.Key
+	switch q.AnyOrder = true; m.graph {
+	case "":
+		q.Scope = history.AllGraphs
+	case rdf.DefaultGraph:
+	case rdf.UnionGraph:
+		q.Scope = history.Union
+	default:
+		id, err := view.ID(m.graph)
+		if err != nil {
+			return err
+		}
+		// No quad has the highest ID, so a name that is unknown gives an empty graph.
+		q.Scope, pattern.D = history.NamedGraphs, cmp.Or(uint32(id), rows.MaxID)
 	}
-	s, p := uint32(t.Subject), uint32(t.Predicate)
-	key := rows.Key{A: uint32(step)<<1 | s>>31, B: s<<1 | p>>31, C: p<<1 | uint32(side)}
-	if m.batch = append(m.batch, rows.Row{Key: key, Mark: uint32(t.Object)}); len(m.batch) == 1024 {
+	failed := view.Direct().Match(ctx, q, pattern, 0, func(batch []rows.Row) bool {
+		err = use(batch)
+		return err == nil
+	})
+	return cmp.Or(failed, err)
+}
+
+// add packs the step (30 bits), subject, predicate, graph (32 each) and side into a key.
+func (m *measurement) add(step int, quad rows.Key, side int) (err error) {
+	if m.observe != nil {
+		m.observe(quad, side)
+	}
+	s, p, g := quad.A, quad.B, quad.D
+	key := rows.Key{A: uint32(step)<<1 | s>>31, B: s<<1 | p>>31, C: p<<1 | g>>31, D: g<<1 | uint32(side)}
+	if m.batch = append(m.batch, rows.Row{Key: key, Mark: quad.C}); len(m.batch) == 1024 {
 		err, m.batch = m.sorter.Add(m.batch), m.batch[:0]
 	}
 	return err
@@ -70,7 +101,7 @@ func (m *measurement) play(ctx context.Context, steps int, end func(step int) er
 	}
 	err = rows.EachRow(ctx, sorted, func(r rows.Row) error {
 		err := reach(int(r.A >> 1))
-		m.change(archive.IDTriple{Subject: archive.ID(r.A<<31 | r.B>>1), Predicate: archive.ID(r.B<<31 | r.C>>1), Object: archive.ID(r.Mark)}, int(r.C&1))
+		m.change(rows.Key{A: r.A<<31 | r.B>>1, B: r.B<<31 | r.C>>1, C: r.Mark, D: r.C<<31 | r.D>>1}, int(r.D&1))
 		return err
 	})
 	if err != nil {
@@ -83,20 +114,25 @@ var errStop = errors.New("the caller wants no more")
 
 // steps measures the neighbours among the versions first to last.
 func (m *measurement) steps(ctx context.Context, view *archive.View, first, last int, yield func(Metrics) bool) error {
-	for t, err := range view.HistoryIDs(archive.IDTriple{}).All(ctx) {
-		for from, to := range t.Versions.Ranges() {
-			if from <= first && first <= to {
-				m.start(t.IDTriple)
-			}
-			for side, version := range [...]int{added: from, deleted: to + 1} {
-				if first < version && version <= last && err == nil {
-					err = m.add(version-first-1, t.IDTriple, side)
+	err := m.each(ctx, view, history.Query{Kind: history.Across}, func(batch []rows.Row) (err error) {
+		for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
+			n = rows.GroupLen(batch)
+			before := 0
+			for i, flip := range batch[:n] {
+				if version := int(flip.Mark); version <= first {
+					before++
+				} else if version <= last && err == nil {
+					err = m.add(version-first-1, flip.Key, [...]int{added, deleted}[i%2])
 				}
 			}
+			if before%2 == 1 {
+				m.start(batch[0].Key)
+			}
 		}
-		if err != nil {
-			return err
-		}
+		return err
+	})
+	if err != nil {
+		return err
 	}
 	return m.play(ctx, last-first, func(step int) error {
 		if !yield(m.endStep(first+step, first+step+1)) {
@@ -122,23 +158,27 @@ func Steps(ctx context.Context, view *archive.View, opts Options) iter.Seq2[Metr
 func Between(ctx context.Context, view *archive.View, from, to int, opts Options) (result Metrics, err error) {
 	m := newMeasurement(opts)
 	defer func() { err = errors.Join(err, m.close()) }()
-	for c, err := range view.DiffIDs(from, to, archive.IDTriple{}).All(ctx) {
-		side := added
-		if c.Deleted {
-			side = deleted
+	err = m.each(ctx, view, history.Query{Kind: history.Diff, From: from, To: to}, func(batch []rows.Row) (err error) {
+		for i := 0; i < len(batch) && err == nil; i++ {
+			side := added
+			if batch[i].Mark != rows.Plus {
+				side = deleted
+			}
+			err = m.add(0, batch[i].Key, side)
 		}
-		if err == nil {
-			err = m.add(0, c.IDTriple, side)
-		}
-		if err != nil {
-			return result, err
-		}
+		return err
+	})
+	if err != nil {
+		return result, err
 	}
-	for t, err := range view.AtIDs(from, archive.IDTriple{}).All(ctx) {
-		if err != nil {
-			return result, err
+	err = m.each(ctx, view, history.Query{Kind: history.At, From: from, To: from}, func(batch []rows.Row) error {
+		for _, r := range batch {
+			m.start(r.Key)
 		}
-		m.start(t)
+		return nil
+	})
+	if err != nil {
+		return result, err
 	}
 	err = m.play(ctx, 1, func(int) error {
 		result = m.endStep(from, to)

@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
@@ -55,15 +56,18 @@ type changedTerm struct {
 // the largest changes, and the most changed predicates and subjects.
 func Report(ctx context.Context, w io.Writer, view *archive.View, opts ReportOptions) (err error) {
 	log, err := logBetween(view, cmp.Or(opts.From, "0"), cmp.Or(opts.To, "latest"))
+	if err == nil && opts.Graph != "" {
+		err = narrow(ctx, log, view.Graph(opts.Graph))
+	}
 	if err != nil {
 		return err
 	}
 	p := page{Title: visible.Line(cmp.Or(opts.Title, "An RDF archive")), First: log[0], Last: log[len(log)-1], Versions: int64(len(log))}
 	m, predicates, subjects := newMeasurement(opts.Options), changeCounts{}, changeCounts{}
 	defer func() { err = errors.Join(err, m.close()) }()
-	m.observe = func(t archive.IDTriple, side int) {
-		predicates.add(t.Predicate, side)
-		subjects.add(t.Subject, side)
+	m.observe = func(quad rows.Key, side int) {
+		predicates.add(archive.ID(quad.B), side)
+		subjects.add(archive.ID(quad.A), side)
 	}
 	var steps []Metrics
 	err = m.steps(ctx, view, p.First.Number, p.Last.Number, func(step Metrics) bool {
@@ -101,6 +105,25 @@ func logBetween(view *archive.View, one, other string) (log []archive.Version, e
 		log = append(log, version)
 	}
 	return log, err
+}
+
+// narrow makes the counts of a stretch of the log those of one graph.
+func narrow(ctx context.Context, log []archive.Version, graph archive.Graph) error {
+	var triples int64
+	revised := map[int]archive.Version{}
+	for r, err := range graph.Log(ctx) {
+		if err != nil {
+			return err
+		} else if revised[r.Number] = r.Version; r.Number < log[0].Number {
+			triples = r.Triples
+		}
+	}
+	for i := range log {
+		r := revised[log[i].Number]
+		triples += r.Added - r.Deleted
+		log[i].Triples, log[i].Added, log[i].Deleted = triples, r.Added, r.Deleted
+	}
+	return nil
 }
 
 func (p *page) summarize(log []archive.Version) {

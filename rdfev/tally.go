@@ -3,7 +3,7 @@ package rdfev
 import (
 	"slices"
 
-	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
 // The two sides of a changeset, as indexes.
@@ -19,7 +19,7 @@ type termTally struct {
 }
 
 // tally follows a data set through steps of changes. Within a step the changes
-// must come grouped by subject, and within a subject by predicate.
+// must come grouped by subject, and within a subject by predicate and graph.
 type tally struct {
 	terms               []termTally // by ID
 	triples, vocabulary int64
@@ -35,12 +35,12 @@ type tally struct {
 	entityTriples int64
 
 	// Of the subject and the predicate under way.
-	subject, predicate     archive.ID
-	ofSubject, ofPredicate [2]int64
-	updates                int64
+	subject, predicate, graph uint32
+	ofSubject, ofPredicate    [2]int64
+	updates                   int64
 }
 
-func (t *tally) term(id archive.ID) *termTally {
+func (t *tally) term(id uint32) *termTally {
 	if int(id) >= len(t.terms) {
 		t.terms = slices.Grow(t.terms, int(id)+1-len(t.terms))
 		t.terms = t.terms[:cap(t.terms)]
@@ -49,10 +49,10 @@ func (t *tally) term(id archive.ID) *termTally {
 }
 
 // start counts a triple of the first version.
-func (t *tally) start(triple archive.IDTriple) {
+func (t *tally) start(quad rows.Key) {
 	t.triples++
-	t.term(triple.Subject).asSubject++
-	for _, id := range [...]archive.ID{triple.Subject, triple.Predicate, triple.Object} {
+	t.term(quad.A).asSubject++
+	for _, id := range [...]uint32{quad.A, quad.B, quad.C} {
 		term := t.term(id)
 		if term.uses++; term.uses == 1 {
 			t.vocabulary++
@@ -60,15 +60,15 @@ func (t *tally) start(triple archive.IDTriple) {
 	}
 }
 
-func (t *tally) change(triple archive.IDTriple, side int) {
-	if triple.Subject != t.subject {
+func (t *tally) change(quad rows.Key, side int) {
+	if quad.A != t.subject {
 		t.endSubject()
-	} else if triple.Predicate != t.predicate {
+	} else if quad.B != t.predicate || quad.D != t.graph {
 		t.endPredicate()
 	}
-	t.subject, t.predicate = triple.Subject, triple.Predicate
+	t.subject, t.predicate, t.graph = quad.A, quad.B, quad.D
 	t.ofPredicate[side]++
-	for _, id := range [...]archive.ID{triple.Subject, triple.Predicate, triple.Object} {
+	for _, id := range [...]uint32{quad.A, quad.B, quad.C} {
 		t.touch(t.term(id), side)
 	}
 }

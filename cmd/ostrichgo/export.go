@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -14,17 +15,16 @@ func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export ARCHIVE -o FILE",
 		Short: "Write a version to a file",
-		Long: "Write a version to a file. The extension picks the format: .nt, .ttl, .hdt or\n.rdfp, and then .gz or .zst to compress it. The file is replaced only once it\nis complete.\n\n" +
+		Long: "Write a version to a file. The extension picks the format: .nt, .ttl, .nq,\n.trig, .hdt or .rdfp, and then .gz or .zst to compress it. The file is replaced\nonly once it is complete. A data set needs .nq, .trig or .rdfp, or else --graph.\n\n" +
 			versionHelp,
 		Example: `  ostrichgo export people -o people.hdt
   ostrichgo export people --at spring -o spring.nt.gz`,
 		Args: argCounts(1),
 	}
-	var at string
 	var opts archive.ExportOptions
-	atFlag(cmd, &at)
+	choice := graphAndVersionFlags(cmd)
 	output := cmd.Flags().StringP("output", "o", "", "the `FILE` to write, or - for standard output")
-	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the format, whatever the extension", "ntriples", "turtle", "hdt", "patch")
+	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the format, whatever the extension", "ntriples", "turtle", "nquads", "trig", "hdt", "patch")
 	bracketFlag(cmd, &opts.BracketBlankNodes)
 	memoryFlag(cmd, &opts.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
@@ -32,7 +32,13 @@ func exportCommand() *cobra.Command {
 			return usagef("name the file to write with -o FILE")
 		}
 		return printFrom(args[0], func(out *bufio.Writer, view *archive.View) error {
-			version, err := view.Resolve(at)
+			graph, version, err := choice.resolve(ctx, view)
+			if opts.Graph = graph; err == nil && graph == "" && view.IsDataset() {
+				if *output == "-" {
+					opts.Format = cmp.Or(opts.Format, rdf.NQuads)
+				}
+				err = checkWhole(ctx, view, version, cmp.Or(opts.Format, rdf.FormatOf(*output)))
+			}
 			if err != nil {
 				return err
 			}

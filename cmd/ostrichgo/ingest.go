@@ -25,10 +25,15 @@ gzip, bzip2, xz or zstd. An RDF Patch is one version for each transaction, or on
 if it has none. A BEAR or OSTRICH folder, or a frozen file, is its whole history.
 --add and --delete make one version from a changeset instead.
 
+--dataset gives the archive named graphs, for good. A dump is then the whole data
+set, and graphs that it lacks are dropped. With --into it is that one graph.
+
 If an input is bad, the versions before it are committed and nothing of its own.`,
 		Example: `  ostrichgo ingest people 2023.nt 2024.nt.gz
   ostrichgo ingest people today.nt --tag spring --message 'Spring release'
   ostrichgo ingest people --add joined.nt --delete left.nt
+  ostrichgo ingest catalogue --dataset all.trig
+  ostrichgo ingest catalogue --into http://example.org/books books.ttl
   ostrichgo ingest bear bear-b-daily/ --strategy periodic:10`,
 		Args: argCounts(-1),
 	}
@@ -45,6 +50,8 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	skip := flags.Bool("skip-invalid", false, "leave out bad lines and the triples with a bad term, and report them")
 	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", names(rdf.Formats())...)
 	flags.StringVar(&opts.Base, "base", "", "the `IRI` that relative ones are resolved against")
+	flags.BoolVar(&open.Dataset, "dataset", false, "make it a dataset archive, for good; what it holds becomes its default graph")
+	flags.StringVar(&opts.Into, "into", "", "the one `GRAPH` that the inputs replace or change: an IRI or default")
 	flags.StringVar(&opts.Graph, "graph", "", "which `GRAPH` to take from quads: an IRI, default or union")
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
 	flags.BoolVar(&opts.KeepLineEnds, "keep-line-ends", false, "keep CRLF in the long strings of Turtle and TriG files whose lines end so")
@@ -59,8 +66,13 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		switch inputs, changeset := len(args) > 1, len(opts.Add)+len(opts.Delete) > 0; {
 		case inputs && changeset:
 			return usagef("give inputs, or --add and --delete, but not both")
+		case !inputs && !changeset && open.Dataset && flags.NFlag() == 1:
+			return makeDataset(ctx, args[0])
 		case !inputs && !changeset:
 			return usagef("nothing to ingest: give inputs after the archive, or --add or --delete")
+		}
+		if flags.Changed("into") && opts.Into == "" {
+			return usagef("--into is empty: give an IRI or default")
 		}
 		opts.KeepBlankNodeLabels = flags.Changed("relabel-blank-nodes") && !opts.RelabelBlankNodes
 		if err := opts.Validate(); err != nil {
@@ -77,6 +89,20 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		return archive.Ingest(ctx, args[0], open, args[1:], opts)
 	})
 	return cmd
+}
+
+// makeDataset converts an archive without adding a version.
+func makeDataset(ctx context.Context, path string) error {
+	return withArchive(path, archive.Options{Write: true, Dataset: true}, func(a *archive.Archive, _ *archive.View) error {
+		batch, err := a.Begin()
+		if err != nil {
+			return err
+		}
+		if err = batch.Commit(ctx); err == nil {
+			fmt.Fprintln(stderr, path+" is now a dataset archive")
+		}
+		return err
+	})
 }
 
 // ingestReport tells of each version and skipped line, until there are too many.
@@ -101,7 +127,17 @@ func (r *ingestReport) committed(name string, v archive.Result) {
 		return
 	}
 	r.say(fmt.Sprintf("version %d: %s (+%d -%d) from %s%s",
-		v.Number, counted(v.Triples, "triple"), v.Added, v.Deleted, name, ignored(v.AlreadyPresent, v.AlreadyAbsent)))
+		v.Number, counted(v.Triples, "triple"), v.Added, v.Deleted, name, graphNews(v)+ignored(v.AlreadyPresent, v.AlreadyAbsent)))
+}
+
+func graphNews(v archive.Result) (text string) {
+	if v.GraphsCreated > 0 {
+		text += "; " + counted(v.GraphsCreated, "graph") + " created"
+	}
+	if v.GraphsDropped > 0 {
+		text += "; " + counted(v.GraphsDropped, "graph") + " dropped"
+	}
+	return text
 }
 
 func ignored(present, absent int64) (text string) {

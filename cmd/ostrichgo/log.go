@@ -5,6 +5,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"iter"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -13,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
+	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/visible"
 )
 
@@ -20,57 +23,97 @@ func logCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "log ARCHIVE",
 		Short: "List the versions",
+		Long:  "List the versions. With --graph, list those that created, changed or dropped\nthat graph, each with the graph's own revision and counts.",
 		Example: `  ostrichgo log people
-  ostrichgo log people --json`,
+  ostrichgo log people --json
+  ostrichgo log catalogue --graph http://example.org/books`,
 		Args: argCounts(1),
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print a JSON array, oldest first")
-	cmd.RunE = action(func(_ context.Context, args []string) error {
-		if *asJSON {
-			return printFrom(args[0], printLogJSON)
-		}
-		return printFrom(args[0], printLogTable)
+	choice := graphFlag(cmd)
+	cmd.RunE = action(func(ctx context.Context, args []string) error {
+		return printFrom(args[0], func(out *bufio.Writer, view *archive.View) error {
+			graph, err := choice.name(ctx, view)
+			if err != nil {
+				return err
+			}
+			log := basics.Map(view.Log(), newLogEntry)
+			if graph != "" {
+				log = basics.Map(view.Graph(graph).Log(ctx), func(r archive.Revision) logEntry {
+					e := newLogEntry(r.Version)
+					e.Revision, e.Dropped = &r.Revision, &r.Dropped
+					return e
+				})
+			}
+			if *asJSON {
+				return printLogJSON(out, log)
+			}
+			return printLogTable(out, log, graph != "")
+		})
 	})
 	return cmd
 }
 
-func printLogJSON(out *bufio.Writer, view *archive.View) error {
-	type entry struct {
-		Version  int       `json:"version"`
-		Time     time.Time `json:"time"`
-		Tags     []string  `json:"tags"`
-		Message  string    `json:"message"`
-		Triples  int64     `json:"triples"`
-		Added    int64     `json:"added"`
-		Deleted  int64     `json:"deleted"`
-		Snapshot bool      `json:"snapshot"`
+type logEntry struct {
+	Version  int       `json:"version"`
+	Time     time.Time `json:"time"`
+	Tags     []string  `json:"tags"`
+	Message  string    `json:"message"`
+	Triples  int64     `json:"triples"`
+	Added    int64     `json:"added"`
+	Deleted  int64     `json:"deleted"`
+	Snapshot bool      `json:"snapshot"`
+	// In the log of one graph.
+	Revision *int  `json:"revision,omitempty"`
+	Dropped  *bool `json:"dropped,omitempty"`
+}
+
+func newLogEntry(v archive.Version) logEntry {
+	return logEntry{
+		Version: v.Number, Time: v.Time, Tags: append([]string{}, v.Tags...), Message: v.Message,
+		Triples: v.Triples, Added: v.Added, Deleted: v.Deleted, Snapshot: v.Snapshot,
 	}
-	entries := []entry{}
-	for v, err := range view.Log() {
+}
+
+func printLogJSON(out *bufio.Writer, log iter.Seq2[logEntry, error]) error {
+	entries := []logEntry{}
+	for e, err := range log {
 		if err != nil {
 			return err
 		}
-		entries = append(entries, entry{v.Number, v.Time, append([]string{}, v.Tags...), v.Message, v.Triples, v.Added, v.Deleted, v.Snapshot})
+		entries = append(entries, e)
 	}
+	return printJSON(out, entries)
+}
+
+func printJSON[T logEntry | graphEntry](out *bufio.Writer, entries []T) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(entries)
 }
 
-func printLogTable(out *bufio.Writer, view *archive.View) error {
+func printLogTable(out *bufio.Writer, log iter.Seq2[logEntry, error], revisions bool) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	if revisions {
+		fmt.Fprint(table, "REVISION\t")
+	}
 	fmt.Fprintln(table, "VERSION\tTIME\tTRIPLES\tADDED\tDELETED\tSTORED AS\tTAGS\tMESSAGE")
-	for v, err := range view.Log() {
+	for e, err := range log {
 		if err != nil {
 			return err
 		}
-		stored := "delta"
-		if v.Snapshot {
+		stored, size := "delta", strconv.FormatInt(e.Triples, 10)
+		if e.Snapshot {
 			stored = "snapshot"
 		}
-		fmt.Fprintf(table, "%d\t%s\t%d\t%d\t%d\t%s\t%s\t%s\n",
-			v.Number, v.Time.Format(time.RFC3339), v.Triples, v.Added, v.Deleted, stored, oneLine(strings.Join(v.Tags, ", ")), oneLine(v.Message))
+		if revisions {
+			if fmt.Fprintf(table, "%d\t", *e.Revision); *e.Dropped {
+				size = "dropped"
+			}
+		}
+		fmt.Fprintf(table, "%d\t%s\t%s\t%d\t%d\t%s\t%s\t%s\n",
+			e.Version, e.Time.Format(time.RFC3339), size, e.Added, e.Deleted, stored, oneLine(strings.Join(e.Tags, ", ")), oneLine(e.Message))
 	}
 	return table.Flush()
 }

@@ -102,7 +102,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetErr(stderr)
 	root.AddCommand(
-		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), tagCommand(), exportCommand(),
+		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), graphsCommand(), tagCommand(), exportCommand(),
 		sparqlCommand(), serveCommand(), statsCommand(),
 		verifyCommand(), backupCommand(), salvageCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)

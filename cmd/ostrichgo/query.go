@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -65,22 +66,24 @@ func queryCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "query ARCHIVE [S P O]",
 		Short: "Print the triples of a version",
-		Long:  "Print the triples of a version that match a pattern, as N-Triples.\n\n" + patternHelp + "\n\n" + versionHelp,
+		Long:  "Print the triples of a version that match a pattern, as N-Triples.\n\n" + patternHelp + "\n\n" + graphHelp + "\n\n" + versionHelp,
 		Example: `  ostrichgo query people --at 2024-01-31
   ostrichgo query people '?' rdf:type foaf:Person --count
   ostrichgo query people '?' rdfs:label '"Ada"@en' --offset 20 --limit 10`,
 		Args: argCounts(1, 4),
 	}
-	var at string
-	atFlag(cmd, &at)
+	choice := graphAndVersionFlags(cmd)
 	page := pagingFlags(cmd)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		return printMatches(args[0], args[1:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
-			version, err := view.Resolve(at)
-			if err != nil {
+			switch graph, version, err := choice.resolve(ctx, view); {
+			case err != nil:
 				return err
+			case graph == "" && view.IsDataset():
+				return printResults(ctx, out, view.QuadsAt(version, rdf.QuadPattern{Pattern: pattern}), page, textout.Lines)
+			default:
+				return printResults(ctx, out, view.Graph(cmp.Or(graph, rdf.DefaultGraph)).At(version, pattern), page, textout.Lines)
 			}
-			return printResults(ctx, out, view.At(version, pattern), page, textout.Lines)
 		})
 	})
 	return cmd
@@ -102,24 +105,33 @@ func diffCommand() *cobra.Command {
 		Use:   "diff ARCHIVE FROM TO [S P O]",
 		Short: "Print the changes between two versions",
 		Long: "Print the changes that turn FROM into TO, as rows of RDF Patch: A adds a triple\nand D deletes one. FROM may be later than TO.\n\n" +
-			patternHelp + "\n\n" + versionHelp,
+			patternHelp + "\n\n" + graphHelp + "\n\n" + versionHelp,
 		Example: `  ostrichgo diff people 0 latest
   ostrichgo diff people spring autumn '?' rdf:type '?' --count`,
 		Args: argCounts(3, 6),
 	}
-	page := pagingFlags(cmd)
+	choice, page := graphFlag(cmd), pagingFlags(cmd)
 	var opts patch.WriteOptions
 	bracketFlag(cmd, &opts.BracketBlankNodes)
 	write := func(w io.Writer, changes iter.Seq2[rdf.Change, error]) error {
 		return patch.WriteWith(w, changes, opts)
 	}
+	writeQuads := func(w io.Writer, changes iter.Seq2[rdf.QuadChange, error]) error {
+		return patch.WriteQuads(w, changes, opts)
+	}
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		return printMatches(args[0], args[3:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
 			from, to, err := resolvePair(view, args[1], args[2])
-			if err != nil {
+			graph, failed := choice.name(ctx, view)
+			switch err = cmp.Or(err, failed); {
+			case err != nil:
 				return err
+			case graph != "" || !view.IsDataset():
+				return printResults(ctx, out, view.Graph(cmp.Or(graph, rdf.DefaultGraph)).Diff(from, to, pattern), page, write)
+			case pattern == rdf.Pattern{} && *page == paging{limit: -1}:
+				return writeQuads(out, view.Changes(ctx, from, to))
 			}
-			return printResults(ctx, out, view.Diff(from, to, pattern), page, write)
+			return printResults(ctx, out, view.QuadDiff(from, to, rdf.QuadPattern{Pattern: pattern}), page, writeQuads)
 		})
 	})
 	return cmd
@@ -129,15 +141,22 @@ func historyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "history ARCHIVE [S P O]",
 		Short: "Print each triple once, with the versions that have it",
-		Long:  "Print each matching triple of any version once, as N-Triples, followed by a\ncomment such as \"# versions 0-3,7,9-47\".\n\n" + patternHelp,
+		Long:  "Print each matching triple of any version once, as N-Triples, followed by a\ncomment such as \"# versions 0-3,7,9-47\".\n\n" + patternHelp + "\n\n" + graphHelp,
 		Example: `  ostrichgo history people http://example.org/ada '?' '?'
   ostrichgo history people --count`,
 		Args: argCounts(1, 4),
 	}
-	page := pagingFlags(cmd)
+	choice, page := graphFlag(cmd), pagingFlags(cmd)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		return printMatches(args[0], args[1:], func(out *bufio.Writer, view *archive.View, pattern rdf.Pattern) error {
-			return printResults(ctx, out, view.History(pattern), page, textout.Lines)
+			switch graph, err := choice.name(ctx, view); {
+			case err != nil:
+				return err
+			case graph == "" && view.IsDataset():
+				return printResults(ctx, out, view.QuadHistory(rdf.QuadPattern{Pattern: pattern}), page, textout.Lines)
+			default:
+				return printResults(ctx, out, view.Graph(cmp.Or(graph, rdf.DefaultGraph)).History(pattern), page, textout.Lines)
+			}
 		})
 	})
 	return cmd

@@ -34,15 +34,21 @@ from FROM to TO. The metrics are then printed only if --format is given too.
 	format := rdfev.Table
 	parsedFlag(cmd, &format, rdfev.ParseFormat, "format", "F", "table, csv or json (default table)", names(rdfev.Formats())...)
 	report := cmd.Flags().String("report", "", "write a web page with charts to a `FILE`")
+	choice := graphFlag(cmd)
 	memoryFlag(cmd, &opts.Memory)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if len(args) == 3 {
 			opts.From, opts.To = args[1], args[2]
 		}
-		return printFrom(args[0], func(out *bufio.Writer, view *archive.View) error {
+		return printFrom(args[0], func(out *bufio.Writer, view *archive.View) (err error) {
+			if opts.Graph, err = choice.name(ctx, view); err != nil {
+				return err
+			}
 			if *report != "" {
 				path, _ := filepath.Abs(args[0]) // only for its last name
-				opts.Title = filepath.Base(path)
+				if opts.Title = filepath.Base(path); opts.Graph != "" {
+					opts.Title += ", graph " + string(opts.Graph)
+				}
 				err := atomicfile.Write(*report, func(w io.Writer) error { return rdfev.Report(ctx, w, view, opts) })
 				if err != nil || !cmd.Flags().Changed("format") {
 					return err
