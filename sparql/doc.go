@@ -12,6 +12,9 @@
 //	GRAPH <deleted:3..5>       the triples that 3 has and 5 lacks
 //	GRAPH <archive:log>        the number, time, message, tags and diffs of each version
 //
+// In a dataset archive, GRAPH ?g and other names stand for its named graphs, and
+// a version or a diff is its default graph.
+//
 // Everything has its standard meaning. GRAPH ?v is evaluated once, with stretches of
 // versions carried through the joins. SERVICE takes the same names but for the log, and
 // gives the whole data set of a version or a diff. Any other SERVICE, and Update, are

@@ -15,10 +15,27 @@ import (
 
 // archiveOf makes a real archive of some dumps.
 func archiveOf(t *testing.T, strategy archive.Strategy, versions ...[]rdf.Triple) *archive.View {
-	a := must.Get(archive.Open(t.TempDir(), archive.Options{Create: true, Strategy: strategy}))(t)
-	batch := must.Get(a.Begin())(t)
+	var inputs []archive.Input
 	for _, triples := range versions {
-		must.Get(batch.Append(t.Context(), archive.Dump(rdf.Triples(triples...)), archive.CommitOptions{}))(t)
+		inputs = append(inputs, archive.Dump(rdf.Triples(triples...)))
+	}
+	return viewOf(t, archive.Options{Create: true, Strategy: strategy}, inputs)
+}
+
+// datasetOf is archiveOf for a dataset archive.
+func datasetOf(t *testing.T, strategy archive.Strategy, versions ...[]rdf.Quad) *archive.View {
+	var inputs []archive.Input
+	for _, quads := range versions {
+		inputs = append(inputs, archive.DatasetDump(rdf.Quads(quads...)))
+	}
+	return viewOf(t, archive.Options{Create: true, Strategy: strategy, Dataset: true}, inputs)
+}
+
+func viewOf(t *testing.T, opts archive.Options, inputs []archive.Input) *archive.View {
+	a := must.Get(archive.Open(t.TempDir(), opts))(t)
+	batch := must.Get(a.Begin())(t)
+	for _, in := range inputs {
+		must.Get(batch.Append(t.Context(), in, archive.CommitOptions{}))(t)
 	}
 	must.OK(t, batch.Commit(t.Context()))
 	view := must.Get(a.View())(t)

@@ -132,26 +132,41 @@ func TestTheOrderDoesNotDependOnWhatIsCached(t *testing.T) {
 			versions[v] = append(versions[v], rdf.Triple{Subject: node(i), Predicate: rdf.IRI(fmt.Sprint("ex:p", i%3)), Object: node(i * i / 7)})
 		}
 	}
-	live := archiveOf(t, nil, versions...)
+	expectOneOrder(t, archiveOf(t, nil, versions...), "%s")
+	var quads [][]rdf.Quad
+	for _, triples := range versions {
+		quads = append(quads, append(spread(triples, 1), spread(triples[:1000], 4)...))
+	}
+	expectOneOrder(t, datasetOf(t, nil, quads...), "GRAPH ?g { %s }", "GRAPH <ex:g0> { %s }")
+}
+
+// expectOneOrder asks some patterns again and again, in each of some frames.
+func expectOneOrder(t *testing.T, live *archive.View, frames ...string) {
 	for _, view := range append(otherLayouts(t, live), live) {
 		var all sync.WaitGroup
-		for _, where := range []string{
+		for _, pattern := range []string{
 			"?a <ex:p0> ?b", "<ex:7> ?p ?b . ?b ?q ?c", "?a <ex:p1> <ex:7> . ?c ?p ?a", "<ex:7> ?p ?b . ?c ?p ?d", "?a <ex:p2> ?b . ?b ?p ?a",
 			"<ex:8> ?p ?b { ?b <ex:p0> ?c } UNION { ?c <ex:p1> ?b } OPTIONAL { ?c <ex:p2> ?d }", "<ex:9> <ex:p0>+ ?b", "GRAPH ?v { <ex:7> ?p ?b . ?c <ex:p1> ?b }",
 		} {
-			all.Go(func() {
-				want, err := answer(t, view, "SELECT * { "+where+" }", sparql.Options{})
-				for i := 0; i < 12 && err == nil; i++ {
-					var got []string
-					offset := min(i, len(want))
-					if got, err = answer(t, view, fmt.Sprint("SELECT * { ", where, " } OFFSET ", offset), sparql.Options{}); !slices.Equal(got, want[offset:]) {
-						err = cmp.Or(err, fmt.Errorf("run %d has another order", i))
+			for _, frame := range frames {
+				where := fmt.Sprintf(frame, pattern)
+				if rest, ok := strings.CutPrefix(pattern, "GRAPH ?v"); ok && view.IsDataset() {
+					where = "SERVICE ?v { " + fmt.Sprintf(frame, rest) + " }"
+				}
+				all.Go(func() {
+					want, err := answer(t, view, "SELECT * { "+where+" }", sparql.Options{})
+					for i := 0; i < 12 && err == nil; i++ {
+						var got []string
+						offset := min(i, len(want))
+						if got, err = answer(t, view, fmt.Sprint("SELECT * { ", where, " } OFFSET ", offset), sparql.Options{}); !slices.Equal(got, want[offset:]) {
+							err = cmp.Or(err, fmt.Errorf("run %d has another order", i))
+						}
 					}
-				}
-				if err != nil || len(want) == 0 {
-					t.Errorf("%s has %d rows: %v", where, len(want), err)
-				}
-			})
+					if err != nil || len(want) == 0 {
+						t.Errorf("%s has %d rows: %v", where, len(want), err)
+					}
+				})
+			}
 		}
 		all.Wait()
 	}

@@ -20,13 +20,14 @@ import (
 
 // Options says what a query is asked of, and within what limits.
 type Options struct {
-	// At names the default graph as archive.View.Resolve takes it. The default
+	// At names the version that is queried, as archive.View.Resolve takes it. The default
 	// is the latest version.
 	At string
 	// From and FromNamed, if either is set, replace those of the query.
 	From, FromNamed []rdf.Term
 	// Graphs, if not nil, names versions by these IRIs instead of version:N,
-	// and GRAPH ?g ranges over them.
+	// and GRAPH ?g and SERVICE ?g range over them. A dataset archive is then read
+	// as if it had only its default graph.
 	Graphs map[rdf.Term]int
 	// Memory is about how many bytes a run may use; the default is 1 GiB. Sorting, grouping
 	// and DISTINCT go on in a temporary file. If anything else needs more, the error matches
@@ -40,7 +41,7 @@ type Options struct {
 	// Unoptimized evaluates the patterns as they are written. It can be very
 	// slow, keeps everything in memory, and serves to check the optimiser.
 	Unoptimized bool
-	// Warn, if set, is told of each graph name that stands for no version, and of a
+	// Warn, if set, is told of each graph name that stands for no graph, and of a
 	// malformed regular expression. By the standard those are no errors, and match nothing.
 	Warn func(message string)
 }

@@ -18,7 +18,10 @@ import (
 
 // queries writes random queries over a few variables and terms, so that scopes
 // overlap in every way.
-type queries struct{ *rand.Rand }
+type queries struct {
+	*rand.Rand
+	datasets bool
+}
 
 func (q queries) one(choices ...string) string { return choices[q.IntN(len(choices))] }
 func (q queries) variable() string             { return q.one("?a", "?a", "?b", "?b", "?c", "?d") }
@@ -48,7 +51,7 @@ func (q queries) triple() string {
 		return q.reification()
 	}
 	p := q.one(q.predicate(), q.predicate(), q.predicate(), q.predicate(), q.predicate(), "?d",
-		q.one("<ex:p>*", "<ex:p>+", "<ex:q>?", "<ex:p>/<ex:q>", "^<ex:p>|<ex:q>", "!<ex:p>", "(<ex:p>/^<ex:q>)+"))
+		q.one("<ex:p>*", "<ex:p>+", "<ex:q>?", "<ex:p>/<ex:q>", "^<ex:p>|<ex:q>", "!<ex:p>", "(<ex:p>/^<ex:q>)+", "(^(<ex:q>?/<ex:p>))+"))
 	return q.node() + " " + p + " " + q.node() + " ."
 }
 
@@ -118,7 +121,9 @@ func (q queries) element(depth int) string {
 }
 
 func (q queries) graph() string {
-	if q.IntN(4) == 0 {
+	if q.datasets && q.IntN(3) > 0 {
+		return q.one("GRAPH ?w", "GRAPH ?w", "GRAPH ?w", "GRAPH ?w", "GRAPH ?a", "GRAPH "+q.resource(), "SERVICE ?v")
+	} else if q.IntN(4) == 0 || q.datasets && q.IntN(3) > 0 {
 		return q.one("SERVICE ", "SERVICE ", "SERVICE SILENT ") + q.one("?v", "?v", "<version:1>", "<added:0..3>", "<deleted:1..2>")
 	}
 	return "GRAPH " + q.one("?v", "?v", "?v", "?w", "<version:1>", "<added:0..3>", "<deleted:1..2>")
@@ -126,13 +131,19 @@ func (q queries) graph() string {
 
 func (q queries) selection(depth int) string {
 	where := q.group(depth)
+	each := "GRAPH ?v "
+	if q.datasets {
+		if each = "SERVICE ?v "; q.IntN(2) == 0 {
+			where = "{ GRAPH " + q.one("?w", "?w", "?w", "?a", q.resource()) + " " + where + " }"
+		}
+	}
 	if q.IntN(3) == 0 {
-		where = "{ GRAPH ?v " + where + " }"
+		where = "{ " + each + where + " }"
 	}
 	switch q.IntN(16) {
 	case 9, 10:
 		keys := q.one("?v", "?v ?a", "?a", "?c ?v")
-		return "SELECT " + keys + " (COUNT(DISTINCT " + q.one("?b", "?b", "?v") + ") AS ?n) { GRAPH ?v { ?a " + q.predicate() + " ?b . " + where[1:] + " } GROUP BY " + keys
+		return "SELECT " + keys + " (COUNT(DISTINCT " + q.one("?b", "?b", "?v") + ") AS ?n) { " + each + "{ ?a " + q.predicate() + " ?b . " + where[1:] + " } GROUP BY " + keys
 	case 4:
 		return "SELECT ?v ?b (COUNT(*) AS ?c) " + where + " GROUP BY ?v ?b"
 	case 5:
@@ -177,16 +188,40 @@ func randomHistory(rng *rand.Rand) (versions [][]rdf.Triple) {
 var seed = flag.Uint64("seed", 1, "of the random queries")
 
 func TestRandomQueries(t *testing.T) {
-	q := queries{rand.New(rand.NewPCG(*seed, 1))}
-	history, rounds := randomHistory(q.Rand), 3000
-	if testing.Short() {
-		rounds = 200
-	}
+	q := queries{Rand: rand.New(rand.NewPCG(*seed, 1))}
+	history := randomHistory(q.Rand)
 	var views []*archive.View
 	for _, strategy := range []archive.Strategy{archive.Adaptive(), archive.Never(), archive.Periodic(1), archive.Periodic(2), archive.ChangeRatio(1), archive.Time(1)} {
 		views = append(views, archiveOf(t, strategy, history...))
 	}
-	views = append(views, otherLayouts(t, views[3])...)
+	q.compare(t, append(views, otherLayouts(t, views[3])...), 3000)
+}
+
+// The graphs share triples, are named by terms that the triples have, and come, empty and go.
+func TestRandomQueriesOfDatasets(t *testing.T) {
+	q := queries{rand.New(rand.NewPCG(*seed, 2)), true}
+	triples := randomHistory(q.Rand)
+	var history [][]rdf.Quad
+	for _, unnamed := range triples {
+		graphs := map[rdf.Term][]rdf.Triple{"": unnamed}
+		for i, name := range []rdf.Term{"ex:0", "ex:1", "ex:2", "ex:3", "_:g"} {
+			if fate := q.IntN(6); fate == 0 {
+				graphs[name] = nil
+			} else if fate > 1 {
+				graphs[name] = slices.DeleteFunc(slices.Clone(triples[i]), func(rdf.Triple) bool { return q.IntN(4) == 0 })
+			}
+		}
+		history = append(history, quadsOf(graphs))
+	}
+	views := []*archive.View{datasetOf(t, archive.Never(), history...), datasetOf(t, archive.Periodic(2), history...)}
+	q.compare(t, append(views, otherLayouts(t, views[1])...), 2000)
+}
+
+// compare wants the answers of the plain evaluator from all views of one history.
+func (q queries) compare(t *testing.T, views []*archive.View, rounds int) {
+	if testing.Short() {
+		rounds = 200
+	}
 	answered, refused := 0, 0
 	for i := range rounds {
 		text := q.selection(1 + i%3)
@@ -195,10 +230,16 @@ func TestRandomQueries(t *testing.T) {
 			continue
 		}
 		// Now and then a query has far too many solutions.
-		if few := must.Get(answer(t, views[0], "SELECT * { { "+text+" } } OFFSET 20000 LIMIT 1", sparql.Options{}))(t); len(few) > 0 {
+		few, err := answer(t, views[0], "SELECT * { { "+text+" } } OFFSET 20000 LIMIT 1", sparql.Options{})
+		var want []string
+		if err == nil && len(few) == 0 {
+			want, err = answer(t, views[0], text, sparql.Options{Unoptimized: true})
+		}
+		// SERVICE ?v is refused where GRAPH ?v has found a stored graph.
+		if len(few) > 0 || q.datasets && errors.Is(err, errors.ErrUnsupported) {
 			continue
 		}
-		want := must.Get(answer(t, views[0], text, sparql.Options{Unoptimized: true}))(t)
+		must.OK(t, err)
 		if slices.Sort(want); len(want) > 0 {
 			answered++
 		}

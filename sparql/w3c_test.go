@@ -36,7 +36,8 @@ const (
 )
 
 // TestW3C runs every query test of SPARQL 1.0 and 1.1, approved or not, and those
-// of the result formats. RDF 1.1 overrules none in this edition of the suites.
+// of the result formats. RDF 1.1 overrules none in this edition of the suites. A test
+// with named graphs runs on versions that bear their names, and on a dataset archive.
 func TestW3C(t *testing.T) {
 	all, approved := 0, 0
 	for _, manifest := range []rdf.Term{"sparql10/manifest.ttl", "sparql11/manifest-sparql11-query.ttl", "sparql11/manifest-sparql11-results.ttl"} {
@@ -97,14 +98,38 @@ func runW3C(t *testing.T, test w3c.Test, prologue string) error {
 	if err != nil || strings.HasPrefix(test.Type, "Positive") {
 		return err
 	}
-	view, opts := asVersions(t, loadDataset(t, test, action, source))
-	for _, opts.Unoptimized = range []bool{false, true} {
-		p := must.Get(q.Plan(t.Context(), view, opts))(t)
-		if err := checkResults(t, test, p, bytes.Contains(bytes.ToUpper(content(t, source)), []byte("ORDER BY"))); err != nil {
-			return fmt.Errorf("%w\n%s", err, p.Explain())
+	check := func(view *archive.View, opts sparql.Options) error {
+		for _, opts.Unoptimized = range []bool{false, true} {
+			p := must.Get(q.Plan(t.Context(), view, opts))(t)
+			if err := checkResults(t, test, p, bytes.Contains(bytes.ToUpper(content(t, source)), []byte("ORDER BY"))); err != nil {
+				return fmt.Errorf("%w\n%s", err, p.Explain())
+			}
+		}
+		return nil
+	}
+	graphs := loadDataset(t, test, action, source)
+	err = check(asVersions(t, graphs))
+	if _, unnamed := graphs[""]; len(graphs) == 0 || len(graphs) == 1 && unnamed {
+		return err
+	}
+	t.Log("also on the named graphs of dataset archives")
+	live := datasetOf(t, nil, quadsOf(graphs))
+	for _, view := range append(otherLayouts(t, live), live) {
+		err = errors.Join(err, check(view, sparql.Options{}))
+	}
+	return err
+}
+
+func quadsOf(graphs map[rdf.Term][]rdf.Triple) (quads []rdf.Quad) {
+	for _, name := range slices.Sorted(maps.Keys(graphs)) {
+		if len(graphs[name]) == 0 && name != "" {
+			quads = append(quads, rdf.Quad{Graph: name})
+		}
+		for _, triple := range graphs[name] {
+			quads = append(quads, rdf.Quad{Triple: triple, Graph: name})
 		}
 	}
-	return nil
+	return quads
 }
 
 // readQuads reads a file of the suites, with blank nodes of its own.

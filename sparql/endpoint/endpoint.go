@@ -1,5 +1,6 @@
 // Package endpoint publishes an archive over HTTP, read-only: at /sparql by the
 // SPARQL 1.1 Protocol, and at /fragments as Triple Pattern Fragments with Memento.
+// Those of a dataset archive are Quad Pattern Fragments.
 //
 // Each request sees the versions committed by then, by whatever process. One that
 // fails after its response has begun is cut off, so that it cannot pass for whole.

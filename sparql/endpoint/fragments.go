@@ -21,18 +21,21 @@ const (
 	pageSize = 100
 	hydra    = "http://www.w3.org/ns/hydra/core#"
 	void     = "http://rdfs.org/ns/void#"
+	sd       = "http://www.w3.org/ns/sparql-service-description#"
 	// This parameter keeps the pages of the latest version to that version. Unlike
 	// "version" it leaves the search form alone: a client that finds another form
 	// on the next page takes it for another data set, and starts again.
 	pagingVersion = "pages-of"
+	// defaultGraph is the customary name for it among servers of Quad Pattern Fragments.
+	defaultGraph rdf.Term = "urn:ldf:defaultGraph"
 )
 
 var (
-	places         = [...]string{"subject", "predicate", "object"}
-	fragmentOffers = []offer[rdf.Format]{
-		{"text/turtle", rdf.Turtle}, {"application/trig", rdf.TriG}, {"application/n-quads", rdf.NQuads},
-		{"application/n-triples", rdf.NTriples}, {"text/plain", rdf.NTriples},
-	}
+	turtleOffer    = []offer[rdf.Format]{{"text/turtle", rdf.Turtle}}
+	quadOffers     = []offer[rdf.Format]{{"application/trig", rdf.TriG}, {"application/n-quads", rdf.NQuads}}
+	lineOffers     = []offer[rdf.Format]{{"application/n-triples", rdf.NTriples}, {"text/plain", rdf.NTriples}}
+	fragmentOffers = slices.Concat(turtleOffer, quadOffers, lineOffers)
+	datasetOffers  = slices.Concat(quadOffers, turtleOffer, lineOffers)
 )
 
 func integer(n int64) rdf.Term { return rdf.TypedLiteral(strconv.FormatInt(n, 10), vocab.Integer) }
@@ -41,7 +44,8 @@ func integer(n int64) rdf.Term { return rdf.TypedLiteral(strconv.FormatInt(n, 10
 type fragment struct {
 	*exchange
 	values  url.Values
-	pattern rdf.Pattern
+	pattern rdf.QuadPattern
+	quads   bool // the pattern has a graph
 	page    int64
 	version int
 	pinned  bool // the request chose the version, so the controls keep to it
@@ -56,9 +60,40 @@ func (x *exchange) fragments() (respond func() error, err error) {
 		return nil, refuse(http.StatusBadRequest, "the page must be a whole number from 1")
 	}
 	for i, term := range []*rdf.Term{&f.pattern.Subject, &f.pattern.Predicate, &f.pattern.Object} {
-		*term = f.unskolemize(parseTerm(f.values.Get(places[i])))
+		*term = f.unskolemize(parseTerm(f.values.Get(f.places()[i])))
 	}
 	return f.respond, cmp.Or(f.pattern.Validate(), rdf.IRI(x.base).Validate())
+}
+
+// places returns the parameters of the pattern.
+func (f *fragment) places() []string {
+	if f.quads {
+		return []string{"subject", "predicate", "object", "graph"}
+	}
+	return []string{"subject", "predicate", "object"}
+}
+
+// chooseFormat also chooses the graphs. A client that takes no format with graphs
+// gets the Triple Pattern Fragments of the default graph.
+func (f *fragment) chooseFormat() (format rdf.Format, err error) {
+	graph := f.unskolemize(parseTerm(f.values.Get("graph")))
+	switch f.pattern.Graph = rdf.DefaultGraph; {
+	case !f.view.IsDataset():
+		return negotiate(f.exchange, fragmentOffers)
+	case graph == "":
+		format, err = negotiate(f.exchange, datasetOffers)
+	default:
+		format, err = negotiate(f.exchange, quadOffers)
+	}
+	if f.quads = format == rdf.TriG || format == rdf.NQuads; !f.quads || graph == defaultGraph {
+		return format, err
+	}
+	// Here a variable matches the default graph too, unless the triple has it.
+	if p := f.pattern; graph.Kind() == rdf.KindVariable && graph != p.Subject && graph != p.Predicate && graph != p.Object {
+		graph = ""
+	}
+	f.pattern.Graph = graph
+	return format, f.pattern.Validate()
 }
 
 // parseTerm reads Hydra's explicit representation, which is nearly rdf.Term.
@@ -78,7 +113,7 @@ func parseTerm(text string) rdf.Term {
 // address returns the URL of a page of this pattern, with a version unless it is -1.
 func (f *fragment) address(version int, page int64) string {
 	values := url.Values{}
-	for _, place := range places {
+	for _, place := range f.places() {
 		if text := f.values.Get(place); text != "" {
 			values.Set(place, text)
 		}
@@ -146,21 +181,21 @@ func (f *fragment) settled(name string, version archive.Version) bool {
 }
 
 func (f *fragment) respond() error {
-	format, err := negotiate(f.exchange, fragmentOffers)
+	format, err := f.chooseFormat()
 	if err = cmp.Or(err, f.chooseVersion()); err != nil {
 		return err
 	}
 	var total int64
 	var body []byte
 	if f.version >= 0 {
-		q := f.view.At(f.version, f.pattern)
+		q := f.view.QuadsAt(f.version, f.pattern)
 		if total, err = q.Count(f.Context()); err != nil {
 			return err
 		}
 		for t, err := range q.Offset((f.page - 1) * pageSize).Limit(pageSize).All(f.Context()) {
 			if err == nil {
-				t.Subject, t.Object = f.skolemize(t.Subject), f.skolemize(t.Object)
-				body = append(t.Append(body[:0]), '\n')
+				t.Subject, t.Object, t.Graph = f.skolemize(t.Subject), f.skolemize(t.Object), f.skolemize(t.Graph)
+				body = appendQuad(body[:0], format, t)
 				_, err = f.response.Write(body)
 			}
 			if err != nil {
@@ -170,6 +205,13 @@ func (f *fragment) respond() error {
 	}
 	_, err = f.response.Write(f.appendControls(body[:0], format, total))
 	return err
+}
+
+func appendQuad(dst []byte, format rdf.Format, q rdf.Quad) []byte {
+	if format == rdf.TriG && q.Graph != "" {
+		return append(q.Triple.Append(append(q.Graph.Append(dst), " { "...)), " }\n"...)
+	}
+	return append(q.Append(dst), '\n')
 }
 
 // self returns the URL as the client wrote it, by which it finds the controls.
@@ -204,9 +246,10 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	default:
 	}
 	say(self+"#metadata", "http://xmlns.com/foaf/0.1/primaryTopic", self)
-	home, template := f.base+"/fragments", "{?subject,predicate,object}"
+	variables := strings.Join(f.places(), ",")
+	home, template := f.base+"/fragments", "{?"+variables+"}"
 	if f.pinned {
-		home, template = fmt.Sprint(home, "?version=", f.version), "{&subject,predicate,object}"
+		home, template = fmt.Sprint(home, "?version=", f.version), "{&"+variables+"}"
 	}
 	dataset, search := rdf.IRI(home+"#dataset"), rdf.IRI(home+"#search")
 	say(dataset, vocab.Type, void+"Dataset")
@@ -218,11 +261,15 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	say(dataset, hydra+"search", search)
 	say(search, hydra+"template", rdf.Literal(home+template))
 	say(search, hydra+"variableRepresentation", hydra+"ExplicitRepresentation")
-	for _, place := range places {
-		mapping := rdf.IRI(home + "#" + place)
+	for _, place := range f.places() {
+		mapping, property := rdf.IRI(home+"#"+place), rdf.IRI(vocab.RDF+place)
+		if place == "graph" {
+			property = sd + "graph"
+			say(dataset, sd+"defaultGraph", defaultGraph)
+		}
 		say(search, hydra+"mapping", mapping)
 		say(mapping, hydra+"variable", rdf.Literal(place))
-		say(mapping, hydra+"property", rdf.IRI(vocab.RDF+place))
+		say(mapping, hydra+"property", property)
 	}
 	say(self, vocab.Type, hydra+"PartialCollectionView")
 	say(self, "http://purl.org/dc/terms/source", dataset)

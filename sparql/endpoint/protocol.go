@@ -2,14 +2,10 @@ package endpoint
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 
 	"github.com/ostrichgo/ostrichgo/archive"
-	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
-	"github.com/ostrichgo/ostrichgo/rdf/ntriples"
-	"github.com/ostrichgo/ostrichgo/rdf/turtle"
 	"github.com/ostrichgo/ostrichgo/sparql"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/results"
 )
@@ -75,48 +71,4 @@ func (x *exchange) query(text string, opts sparql.Options) error {
 		return refusal{http.StatusBadRequest, err}
 	}
 	return err
-}
-
-// describeService lists at most the newest versions as named graphs.
-func (x *exchange) describeService() error {
-	const (
-		sd, formats = "http://www.w3.org/ns/sparql-service-description#", "http://www.w3.org/ns/formats/"
-		mostListed  = 100
-	)
-	format, err := negotiate(x, graphOffers)
-	if err != nil {
-		return err
-	}
-	var triples []rdf.Triple
-	say := func(subject, predicate rdf.Term, objects ...rdf.Term) {
-		for _, object := range objects {
-			triples = append(triples, rdf.Triple{Subject: subject, Predicate: predicate, Object: object})
-		}
-	}
-	service := rdf.IRI(x.base + "/sparql")
-	say(service, vocab.Type, sd+"Service")
-	say(service, sd+"endpoint", service)
-	say(service, sd+"supportedLanguage", sd+"SPARQL10Query", sd+"SPARQL11Query")
-	say(service, sd+"resultFormat", formats+"SPARQL_Results_JSON", formats+"SPARQL_Results_XML", formats+"SPARQL_Results_TSV",
-		formats+"SPARQL_Results_CSV", formats+"Turtle", formats+"N-Triples")
-	say(service, sd+"defaultDataset", "_:dataset")
-	say("_:dataset", vocab.Type, sd+"Dataset")
-	for n := max(x.view.Len()-mostListed, 0); n < x.view.Len(); n++ {
-		version, err := x.view.Version(n)
-		if err != nil {
-			return err
-		}
-		named, graph := rdf.Blank(fmt.Sprint("named", n)), rdf.Blank(fmt.Sprint("graph", n))
-		if n == x.view.Latest() {
-			say("_:dataset", sd+"defaultGraph", graph)
-		}
-		say("_:dataset", sd+"namedGraph", named)
-		say(named, sd+"name", rdf.IRI(fmt.Sprint("version:", n)))
-		say(named, sd+"graph", graph)
-		say(graph, void+"triples", integer(version.Triples))
-	}
-	if format == sparql.NTriples {
-		return ntriples.Write(&x.response, rdf.Triples(triples...))
-	}
-	return turtle.Write(&x.response, rdf.Triples(triples...), turtle.WriteOptions{Prefixes: map[string]string{"sd": sd, "formats": formats, "void": void, "xsd": vocab.XSD}})
 }

@@ -3,8 +3,6 @@ package endpoint
 import (
 	"strings"
 
-	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
-	"github.com/ostrichgo/ostrichgo/internal/syntax/textin"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -35,6 +33,7 @@ func (x *exchange) unskolemize(t rdf.Term) rdf.Term {
 
 // mapNodes changes the subject and the object of a valid triple term.
 func mapNodes(t rdf.Term, change func(rdf.Term) rdf.Term) rdf.Term {
-	inner := textin.Triple(&ntterm.Scanner{Line: string(t), At: len("<<(")})
-	return rdf.Term(ntterm.TripleTerm(string(change(inner.Subject)), string(inner.Predicate), string(change(inner.Object))))
+	inner, _ := t.Triple()
+	inner.Subject, inner.Object = change(inner.Subject), change(inner.Object)
+	return rdf.TripleTerm(inner)
 }

@@ -31,6 +31,7 @@ type Data struct {
 	shared   *shared
 	opts     Options
 	stored   ID // the last of the archive's own
+	quads    bool
 	unnamed  Graph
 	set      Set
 	renamed  *listedGraphs // of Options.Graphs
@@ -42,7 +43,7 @@ type Data struct {
 // New returns the dataset that some options describe.
 func New(ctx context.Context, view *archive.View, opts Options) (*Data, error) {
 	d := &Data{view: view, direct: view.Direct(), opts: opts, unnamed: new(mergedGraph), resolved: map[rdf.Term]Graph{}}
-	d.shared, d.stored = sharedBy(d.direct), d.direct.LastID()
+	d.shared, d.stored, d.quads = sharedBy(d.direct), d.direct.LastID(), view.IsDataset() && view.Len() > 0 && opts.Graphs == nil
 	if d.Cache = &d.shared.cache; int64(d.stored)+int64(view.Len()) >= MaxID {
 		return nil, errTooManyTerms
 	}
@@ -74,9 +75,7 @@ func (d *Data) choose(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if d.unnamed = (&mergedGraph{parts: from.graphs}); len(from.graphs) == 1 {
-		d.unnamed = from.graphs[0]
-	}
+	d.unnamed = all.merge(from.graphs)
 	d.set = Set{data: d}
 	d.set.listed, err = all.list(ctx, d.opts.FromNamed)
 	return err

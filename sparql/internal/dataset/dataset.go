@@ -24,7 +24,7 @@ type (
 // MaxID leaves the IDs from it on to the evaluators.
 const MaxID = 0xD000_0000
 
-func (t Triple) key() rows.Key { return rows.Key{A: t[0], B: t[1], C: t[2]} }
+func (t Triple) key(graph ID) rows.Key { return rows.Key{A: t[0], B: t[1], C: t[2], D: graph} }
 
 // Dataset is what the planner needs of a [Data].
 type Dataset interface {
@@ -66,11 +66,9 @@ type Graph interface {
 }
 
 // Quads is the stored named graphs of a data set, all at once. As a Graph it has a triple
-// as often as they do.
+// as often as they do, and the D of each match is the name of its graph.
 type Quads interface {
 	Graph
-	// MatchQuads is Match with the name of each row's graph.
-	MatchQuads(ctx context.Context, pattern Triple, offset int64, use func(batch []rows.Row, graphs []ID) bool) error
 	// In returns one of the graphs. It is empty where that does not exist.
 	In(name ID) Graph
 	// Names has a triple for each graph that exists, with its name in all three places.

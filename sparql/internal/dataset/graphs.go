@@ -1,9 +1,7 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strconv"
 
@@ -19,96 +17,103 @@ func (t Triple) stored() archive.IDTriple {
 // lacks reports whether a pattern has a term that is in no version.
 func (d *Data) lacks(pattern Triple) bool { return max(pattern[0], pattern[1], pattern[2]) > d.stored }
 
-// storedGraph is one version, or all at once.
+// storedGraph is a graph of the archive, or all its named ones. It is that of the version to, or
+// of all at once, or has the triples that the version to has and from lacks.
 type storedGraph struct {
-	data    *Data
-	version int
+	data     *Data
+	kind     history.Kind
+	from, to int
+	scope    history.Scope
+	name     ID // under history.NamedGraphs; 0 for all
 }
 
-const allAtOnce = -1
+func (d *Data) version(n int) storedGraph {
+	return storedGraph{data: d, kind: history.At, from: n, to: n}
+}
+func (d *Data) history() storedGraph { return storedGraph{data: d, kind: history.Across} }
+func (d *Data) added(from, to int) storedGraph {
+	return storedGraph{data: d, kind: history.Diff, from: from, to: to}
+}
 
-func (d *Data) version(n int) Graph { return storedGraph{d, n} }
+func (g storedGraph) query() history.Query {
+	return history.Query{Kind: g.kind, From: g.from, To: g.to, Scope: g.scope, AnyOrder: g.kind == history.Across}
+}
 
-func (storedGraph) Tight() bool   { return true }
-func (g storedGraph) Timed() bool { return g.version == allAtOnce }
-func (g storedGraph) Key() string { return strconv.Itoa(g.version) }
+func (g storedGraph) Tight() bool { return g.kind != history.Diff }
+func (g storedGraph) Timed() bool { return g.kind == history.Across }
 
-func (g storedGraph) At(version int) Graph {
+func (g storedGraph) Key() string {
+	key := make([]byte, 0, 32)
+	for _, n := range [...]uint64{uint64(g.kind), uint64(g.from), uint64(g.to), uint64(g.scope), uint64(g.name)} {
+		key = append(strconv.AppendUint(key, n, 10), '.')
+	}
+	return string(key)
+}
+
+func (g storedGraph) At(version int) Graph { return g.at(version) }
+
+func (g storedGraph) at(version int) storedGraph {
 	if g.Timed() {
-		g.version = version
+		g.kind, g.from, g.to = history.At, version, version
 	}
 	return g
 }
 
 func (g storedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) error {
-	q := history.Query{Kind: history.At, From: g.version, To: g.version}
-	if g.data.lacks(pattern) {
+	if g.data.lacks(pattern) || !g.data.Own(g.name) {
 		return nil
-	} else if g.version == allAtOnce {
-		q = history.Query{Kind: history.Across, AnyOrder: true}
+	} else if g.kind != history.Diff {
+		return g.data.direct.Match(ctx, g.query(), pattern.key(g.name), offset, use)
 	}
-	return g.data.direct.Match(ctx, q, pattern.key(), offset, use)
+	additions := skipping(offset, use)
+	return g.data.direct.Match(ctx, g.query(), pattern.key(g.name), 0, func(batch []rows.Row) bool {
+		return additions(slices.DeleteFunc(batch, func(r rows.Row) bool { return r.Mark != rows.Plus }))
+	})
 }
 
 func (g storedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
-	if g.data.lacks(pattern) {
+	switch {
+	case g.data.lacks(pattern) || !g.data.Own(g.name):
 		return 0, nil
-	} else if g.version == allAtOnce {
-		return g.data.view.HistoryIDs(pattern.stored()).Count(ctx)
-	}
-	return g.data.view.AtIDs(g.version, pattern.stored()).Count(ctx)
-}
-
-func (g storedGraph) Estimate(pattern Triple) (int64, error) {
-	return g.data.estimate(g, pattern, func() (int64, error) {
-		if g.version == allAtOnce {
-			return g.data.view.HistoryIDs(pattern.stored()).Bound()
+	case g.isStep() && pattern == (Triple{}) && !g.data.view.IsDataset():
+		return g.logged()
+	case g.kind != history.At:
+	case g.scope == history.DefaultGraph:
+		return g.data.view.AtIDs(g.to, pattern.stored()).Count(ctx)
+	default:
+		if _, exact := rows.MatchingQuads(pattern.key(g.name)); exact {
+			return g.data.direct.Bound(g.query(), pattern.key(g.name))
 		}
-		return g.data.view.AtIDs(g.version, pattern.stored()).Bound()
-	})
-}
-
-// addedGraph is the triples that one version has and another lacks.
-type addedGraph struct {
-	data     *Data
-	from, to int
-}
-
-func (addedGraph) Tight() bool    { return false }
-func (addedGraph) Timed() bool    { return false }
-func (g addedGraph) At(int) Graph { return g }
-func (g addedGraph) Key() string  { return fmt.Sprint(g.from, "..", g.to) }
-
-func (g addedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) error {
-	if g.data.lacks(pattern) {
-		return nil
-	}
-	use = skipping(offset, use)
-	return g.data.direct.Match(ctx, history.Query{Kind: history.Diff, From: g.from, To: g.to}, pattern.key(), 0, func(batch []rows.Row) bool {
-		return use(slices.DeleteFunc(batch, func(r rows.Row) bool { return r.Mark != rows.Plus }))
-	})
-}
-
-func (g addedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
-	if pattern == (Triple{}) && max(g.from-g.to, g.to-g.from) == 1 {
-		later, err := g.data.view.Version(max(g.from, g.to))
-		if g.from > g.to {
-			return later.Deleted, err
-		}
-		return later.Added, err
 	}
 	return count(ctx, g, pattern)
 }
 
-func (g addedGraph) Estimate(pattern Triple) (int64, error) {
+func (g storedGraph) Estimate(pattern Triple) (int64, error) {
+	if !g.data.Own(g.name) {
+		return 0, nil
+	}
 	return g.data.estimate(g, pattern, func() (int64, error) {
-		n, err := g.data.view.DiffIDs(g.from, g.to, pattern.stored()).Bound()
-		if max(g.from-g.to, g.to-g.from) != 1 || err != nil {
+		n, err := g.data.direct.Bound(g.query(), pattern.key(g.name))
+		if !g.isStep() || err != nil {
 			return n, err
 		}
-		all, err := g.Count(context.Background(), Triple{})
+		all, err := g.logged()
 		return min(n, all), err
 	})
+}
+
+// isStep reports whether g is a half of the changes of one version.
+func (g storedGraph) isStep() bool {
+	return g.kind == history.Diff && max(g.from-g.to, g.to-g.from) == 1
+}
+
+// logged returns the size of a step in all graphs together.
+func (g storedGraph) logged() (int64, error) {
+	later, err := g.data.view.Version(max(g.from, g.to))
+	if g.from > g.to {
+		return later.Deleted, err
+	}
+	return later.Added, err
 }
 
 // skipping returns what passes use the rows from an offset on, but no empty batch.
@@ -121,59 +126,13 @@ func skipping(offset int64, use func([]rows.Row) bool) func([]rows.Row) bool {
 }
 
 func count(ctx context.Context, g Graph, pattern Triple) (n int64, err error) {
+	timed := g.Timed()
 	err = g.Match(ctx, pattern, 0, func(batch []rows.Row) bool {
+		for ; timed && len(batch) > 0; n++ {
+			batch = batch[rows.GroupLen(batch):]
+		}
 		n += int64(len(batch))
 		return true
 	})
 	return n, err
-}
-
-// mergedGraph has each triple of its parts once.
-type mergedGraph struct{ parts []Graph }
-
-func (*mergedGraph) Tight() bool    { return false }
-func (*mergedGraph) Timed() bool    { return false }
-func (g *mergedGraph) At(int) Graph { return g }
-
-func (g *mergedGraph) Key() string {
-	keys := make([]string, len(g.parts))
-	for i, part := range g.parts {
-		keys[i] = part.Key()
-	}
-	return fmt.Sprint(keys)
-}
-
-func (g *mergedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) (err error) {
-	use, more := skipping(offset, use), true
-	for i := 0; i < len(g.parts) && more && err == nil; i++ {
-		failed := g.parts[i].Match(ctx, pattern, 0, func(batch []rows.Row) bool {
-			batch = slices.DeleteFunc(batch, func(r rows.Row) bool {
-				var earlier int64
-				for j := 0; j < i && earlier == 0 && err == nil; j++ {
-					earlier, err = g.parts[j].Count(ctx, Triple{r.A, r.B, r.C})
-					err = cmp.Or(err, ctx.Err())
-				}
-				return earlier > 0
-			})
-			more = err == nil && use(batch)
-			return more
-		})
-		err = cmp.Or(err, failed, ctx.Err())
-	}
-	return err
-}
-
-func (g *mergedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
-	return count(ctx, g, pattern)
-}
-
-func (g *mergedGraph) Estimate(pattern Triple) (total int64, _ error) {
-	for _, part := range g.parts {
-		n, err := part.Estimate(pattern)
-		if err != nil {
-			return 0, err
-		}
-		total += n
-	}
-	return total, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"time"
+	"unsafe"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
@@ -80,7 +81,7 @@ func (d *Data) openLog(ctx context.Context) (Graph, error) {
 }
 
 func (d *Data) readLog(m *meter.Meter) *logGraph {
-	const rowSize = 16
+	const rowSize = int(unsafe.Sizeof(rows.Row{}))
 	l := &logGraph{ids: map[rdf.Term]ID{}}
 	id := func(term rdf.Term) ID {
 		id, known := l.ids[term]
@@ -123,7 +124,7 @@ func (l *logGraph) At(int) Graph { return l }
 func (*logGraph) Key() string    { return string(Log) }
 
 func (l *logGraph) matches(pattern Triple) (rows.Order, []rows.Row) {
-	keys := rows.Matching(pattern.key())
+	keys := rows.Matching(pattern.key(0))
 	list := l.orders[keys.Order]
 	place := func(key rows.Key) int {
 		i, _ := slices.BinarySearchFunc(list, key, func(r rows.Row, key rows.Key) int { return r.Compare(key) })

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/rdf"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 )
 
 const versionScheme = "version:"
@@ -63,6 +64,9 @@ func (d *Data) remember(name rdf.Term, graph Graph) {
 
 var errNoSuchName = fmt.Errorf("%w: graphs are named as in version:3, added:3..5, deleted:3..5 and archive:log", archive.ErrUnknownVersion)
 
+// errNeverStored matches ErrUnknownVersion, which is a warning, but does not say so.
+var errNeverStored = explained{"no version has a graph of that name", archive.ErrUnknownVersion}
+
 func (d *Data) parseName(ctx context.Context, name rdf.Term) (Graph, error) {
 	err := errNoSuchName
 	switch version, listed := d.opts.Graphs[name]; {
@@ -72,6 +76,8 @@ func (d *Data) parseName(ctx context.Context, name rdf.Term) (Graph, error) {
 		return nil, archive.ErrUnknownVersion
 	case name == Log:
 		return d.openLog(ctx)
+	case d.quads && !algebra.NamesVersion(name):
+		return nil, errNeverStored
 	case len(name) > 3*longestName:
 		return nil, err
 	}
@@ -94,7 +100,7 @@ func (d *Data) parseName(ctx context.Context, name rdf.Term) (Graph, error) {
 			} else if scheme == "deleted" {
 				from, to = to, from
 			}
-			return addedGraph{d, from, to}, nil
+			return d.added(from, to), nil
 		}
 	}
 	return nil, err
@@ -132,7 +138,7 @@ type allVersions struct{ *Data }
 func (a allVersions) Len() int          { return a.view.Len() }
 func (allVersions) Name(n int) rdf.Term { return rdf.Term(versionScheme + strconv.Itoa(n)) }
 func (a allVersions) Graph(n int) Graph { return a.version(n) }
-func (a allVersions) History() Graph    { return storedGraph{a.Data, allAtOnce} }
+func (a allVersions) History() Graph    { return a.history() }
 
 func (a allVersions) Number(name rdf.Term) int {
 	digits, ok := strings.CutPrefix(string(name), versionScheme)

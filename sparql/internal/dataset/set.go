@@ -52,7 +52,7 @@ func (s Set) Stored(ctx context.Context, name rdf.Term) (ID, error) {
 	if id == 0 || err != nil {
 		return 0, err
 	}
-	if n, err := s.data.quadsOf(s.data.version(allAtOnce)).Names().Count(ctx, Triple{id, id, id}); n == 0 || err != nil {
+	if n, err := s.data.quadsOf(s.data.history()).Names().Count(ctx, Triple{id, id, id}); n == 0 || err != nil {
 		return 0, err
 	}
 	return id, nil
@@ -101,7 +101,7 @@ func (d *Data) Services() Named { return Set{data: d, listed: d.renamed}.Named()
 // Service implements Dataset.
 func (d *Data) Service(ctx context.Context, name rdf.Term, silent bool) (Graph, error) {
 	if _, renamed := d.opts.Graphs[name]; !renamed && !algebra.NamesVersion(name) {
-		return nil, refusal(fmt.Sprintf("%s is not supported: its variable is %.300v", algebra.OtherService, name))
+		return nil, explained{fmt.Sprintf("%s is not supported: its variable is %.300v", algebra.OtherService, name), errors.ErrUnsupported}
 	} else if graph := d.resolved[name]; graph != nil {
 		return graph, nil
 	}
@@ -117,7 +117,11 @@ func (d *Data) Service(ctx context.Context, name rdf.Term, silent bool) (Graph, 
 	return graph, nil
 }
 
-type refusal string
+// explained is an error of some kind, in words of its own.
+type explained struct {
+	text string
+	kind error
+}
 
-func (r refusal) Error() string { return string(r) }
-func (refusal) Unwrap() error   { return errors.ErrUnsupported }
+func (e explained) Error() string { return e.text }
+func (e explained) Unwrap() error { return e.kind }

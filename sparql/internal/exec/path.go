@@ -50,6 +50,22 @@ func (r *Run) path(p *algebra.Path) *path {
 	return compiled
 }
 
+// leading returns the link that the path must begin with from one of its ends, if there is
+// one, and the place that this end has in the link's triple.
+func (p *path) leading(d direction) (link *path, place direction) {
+	switch {
+	case p.kind == algebra.Link:
+		return p, d
+	case p.kind == algebra.Inverse:
+		return p.parts[0].leading(d.reversed())
+	case p.kind != algebra.OneOrMore && p.kind != algebra.Sequence:
+		return nil, d
+	case d == forward:
+		return p.parts[0].leading(d)
+	}
+	return p.parts[len(p.parts)-1].leading(d)
+}
+
 // follow passes use the ends of the path from a node, as often as they are reached.
 func (p *path) follow(from cell, during stretch, d direction, use visitor) bool {
 	switch p.kind {

@@ -80,7 +80,7 @@ const rowsPerLookup = 64
 func (r *Run) tableFor(s *source, lookups int) *table.Table {
 	// The archive orders the triples of one predicate otherwise than a table of all would.
 	const predicateOnly = 2
-	if s.table != nil || s.refused || s.constants == (dataset.Triple{}) && s.bound == predicateOnly && lookups < mostLookups {
+	if s.table != nil || s.refused || s.constants == (dataset.Triple{}) && s.bound&^(1<<graphColumn) == predicateOnly && lookups < mostLookups {
 		return s.table
 	}
 	t, total := r.data.Cache.Table(s.key, int64(lookups))
@@ -137,8 +137,8 @@ func (r *Run) load(s *source) *table.Table {
 			}
 		}
 	}
-	whole := r.Check(r.read(s, s.constants, 0, 0, &all, func(added int) bool {
-		n += added
+	whole := r.Check(s.graph.Match(r.Context(), s.constants, 0, func(batch []rows.Row) bool {
+		n += r.appendMatches(s, &all, batch)
 		s.refused = !fits(n)
 		return !s.refused
 	}))
@@ -164,26 +164,6 @@ func (r *Run) newMatches(s *source) (m matches) {
 		}
 	}
 	return m
-}
-
-// read appends matches from the archive to m, and tells more how many after each batch. If the
-// source has several graphs, a name chooses one, and that column is then left alone.
-func (r *Run) read(s *source, pattern dataset.Triple, name cell, offset int64, m *matches, more func(added int) bool) error {
-	if s.quads == nil || name != 0 {
-		return s.in(name).Match(r.Context(), pattern, offset, func(batch []rows.Row) bool { return more(r.appendMatches(s, m, batch)) })
-	}
-	return s.quads.MatchQuads(r.Context(), pattern, offset, func(batch []rows.Row, graphs []dataset.ID) bool {
-		before := len(m[graphColumn])
-		for start, end := 0, 1; start < len(batch); end++ {
-			if end == len(batch) || graphs[end] != graphs[start] {
-				for range r.appendMatches(s, m, batch[start:end]) {
-					m[graphColumn] = append(basics.Grow(m[graphColumn], 1), graphs[start])
-				}
-				start = end
-			}
-		}
-		return more(len(m[graphColumn]) - before)
-	})
 }
 
 // in returns the graph of a name, or for 0 all that the source has.
@@ -212,20 +192,21 @@ func (r *Run) appendMatches(s *source, m *matches, batch []rows.Row) int {
 		}
 		m[fromColumn], m[toColumn], batch = from, to, batch[:kept]
 	}
-	for c, column := range m[:graphColumn] {
+	for c, column := range m[:fromColumn] {
 		if column == nil {
 			continue
 		}
 		m[c] = basics.Grow(column, len(batch))[:len(column)+len(batch)]
 		added := m[c][len(column):]
 		for i := range batch {
-			added[i] = [...]cell{batch[i].A, batch[i].B, batch[i].C}[c]
+			added[i] = [...]cell{batch[i].A, batch[i].B, batch[i].C, batch[i].D}[c]
 		}
 	}
 	return len(batch)
 }
 
-// lookUp passes use the matches of a pattern in the archive, some at a time, in a buffer.
+// lookUp passes use the matches of a pattern in the archive, some at a time, in a buffer. A
+// name other than 0 chooses one of the graphs of the source.
 func (r *Run) lookUp(s *source, pattern dataset.Triple, name cell, offset int64, buffer *matches, use func(n int) bool) bool {
 	// Each lookup that waits for others keeps cursors and decoded runs.
 	const few, perLookup = 8, 256 << 10
@@ -234,17 +215,15 @@ func (r *Run) lookUp(s *source, pattern dataset.Triple, name cell, offset int64,
 		r.Charge(perLookup)
 	}
 	more := r.OK()
-	for c, wanted := range r.newMatches(s) {
-		if wanted == nil || buffer[c] == nil {
-			buffer[c] = wanted
-		}
-		buffer[c] = buffer[c][:0]
-	}
-	r.Check(r.read(s, pattern, name, offset, buffer, func(n int) bool {
-		more = more && use(n)
+	wanted := r.newMatches(s)
+	r.Check(s.in(name).Match(r.Context(), pattern, offset, func(batch []rows.Row) bool {
 		for c := range buffer {
+			if wanted[c] == nil || buffer[c] == nil {
+				buffer[c] = wanted[c]
+			}
 			buffer[c] = buffer[c][:0]
 		}
+		more = more && use(r.appendMatches(s, buffer, batch))
 		return more
 	}))
 	r.openLookups--

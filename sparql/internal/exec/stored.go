@@ -3,8 +3,10 @@ package exec
 import (
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/dataset"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/plan"
 )
 
@@ -71,7 +73,9 @@ func (r *Run) stepInGraphs(s plan.Step, sc scope, next stage) stage {
 		if s.Expr.Pure {
 			return r.step(s, sc, next)
 		}
-	case plan.Walk, *plan.Select:
+	case plan.Walk:
+		return r.narrowing(s, sc, r.located(sc, r.graphByGraph(s, sc, next)))
+	case *plan.Select:
 		return r.located(sc, r.graphByGraph(s, sc, next))
 	case plan.Optional, plan.Exists, *plan.Minus:
 	default:
@@ -92,10 +96,60 @@ func (r *Run) located(sc scope, next stage) stage {
 	})
 }
 
+// narrowing returns a stage that gives a solution only the graphs in which a path can begin,
+// if an end of that is known and must have some predicate.
+func (r *Run) narrowing(s plan.Walk, sc scope, next stage) stage {
+	e, p, seen := r.emitter(next), r.path(s.Path), map[cell]bool{}
+	ends, reads := [...]algebra.Node{forward: s.From, backward: s.To}, []column{sc.graph}
+	for _, end := range [...]algebra.Node{s.From, s.To} {
+		if end.IsVar() {
+			reads = append(reads, end.Var)
+		}
+	}
+	firstStep := func(row int) (pattern dataset.Triple, known bool) {
+		for _, d := range [...]direction{forward, backward} {
+			start := r.constant(ends[d].Term)
+			if ends[d].IsVar() {
+				start = r.sought(e.in.column(ends[d].Var)[row])
+			}
+			if link, place := p.leading(d); link != nil && start != 0 {
+				pattern[place], pattern[1] = start, link.predicates[0]
+				return pattern, true
+			}
+		}
+		return pattern, false
+	}
+	add := func(row int, name cell) bool {
+		e.buffer(sc.graph)[e.n] = name
+		return e.add(row)
+	}
+	return next.before(func(in *batch) bool {
+		more, held := e.begin(in, sc.graph), r.Account()
+		for row, name := range in.column(sc.graph) {
+			pattern, known := firstStep(row)
+			if name != 0 || !known {
+				more = more && add(row, name)
+				continue
+			}
+			more = more && r.Check(r.active.Match(r.Context(), pattern, 0, func(batch []rows.Row) bool {
+				for _, match := range batch {
+					if more && !seen[match.D] {
+						seen[match.D], more = true, held.Charge(meter.Entry) && add(row, match.D)
+					}
+				}
+				return more
+			})) && more
+			clear(seen)
+			held.Release()
+		}
+		return more && e.flush()
+	}, reads...)
+}
+
 // graphByGraph runs a step that knows only one graph, on rows that have theirs.
 func (r *Run) graphByGraph(s plan.Step, sc scope, next stage) stage {
 	var outer place
-	var rows []uint32
+	var same []uint32
 	name := sc.graph
 	sc.graph = 0
 	e := r.emitter(r.step(s, sc, r.within(&outer, next)))
@@ -108,9 +162,9 @@ func (r *Run) graphByGraph(s plan.Step, sc scope, next stage) stage {
 		defer func() { r.place = outer }()
 		names, more := in.column(name), true
 		for row := 0; row < in.n && more; row++ {
-			if rows = append(rows, uint32(row)); row+1 == in.n || names[row+1] != names[row] {
+			if same = append(same, uint32(row)); row+1 == in.n || names[row+1] != names[row] {
 				r.active = quads.In(r.sought(names[row]))
-				more, rows = e.keep(in, rows), rows[:0]
+				more, same = e.keep(in, same), same[:0]
 			}
 		}
 		return more

@@ -106,14 +106,10 @@ func (w *walk) anchored(row int) bool {
 
 // firstLink returns the link that the path must start with, if there is one.
 func (w *walk) firstLink() *path {
-	p := w.path
-	for p.kind == algebra.OneOrMore || p.kind == algebra.Sequence {
-		p = p.parts[0]
+	if link, place := w.path.leading(forward); place == forward {
+		return link
 	}
-	if p.kind != algebra.Link {
-		return nil
-	}
-	return p
+	return nil
 }
 
 // eachStart passes use at least the nodes that the path can start from.
