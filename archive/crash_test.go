@@ -18,7 +18,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
 )
 
-var crashPoints = flag.Int("crashes", 600, "the least number of crash points that TestPowerLoss tries")
+var crashPoints = flag.Int("crashes", 600, "the least number of crash points that TestPowerLoss tries on each kind of archive")
 
 // crashEverywhere cuts the power before every step of a workload, and after the
 // last. It returns the number of crash points, and the first violation. The
@@ -49,12 +49,14 @@ func TestPowerLoss(t *testing.T) {
 	if testing.Short() {
 		least = 1
 	}
-	for seed := uint64(0); total < least; seed++ {
-		points, violation := crashEverywhere(t.Context(), seed, func(simfs.Kind, string) bool { return false })
-		must.OK(t, violation)
-		total += points
+	for _, seed := range []uint64{0, datasetSeed} {
+		for total = 0; total < least; seed++ {
+			points, violation := crashEverywhere(t.Context(), seed, func(simfs.Kind, string) bool { return false })
+			must.OK(t, violation)
+			total += points
+		}
+		t.Logf("%d crash points", total)
 	}
-	t.Logf("%d crash points", total)
 }
 
 func TestPowerLossHarnessNoticesAMissingSync(t *testing.T) {
@@ -74,13 +76,13 @@ func TestPowerLossHarnessNoticesAMissingSync(t *testing.T) {
 		}
 	}
 	for name, picks := range map[string]func(simfs.Kind, string, int) bool{
-		"pages": trees(false), "root record": trees(true), "HDT file": file(".hdt"), "index": file(".idx"), "manifest": file("manifest.new"),
+		"pages": trees(false), "root record": trees(true), "HDT file": file(".hdt"), "index": file(".idx"), "graphs": file(".graphs"), "manifest": file("manifest.new"),
 		"folder": func(kind simfs.Kind, path string, _ int) bool { return kind == simfs.SyncDir && path == simPath },
 		"parent": func(kind simfs.Kind, path string, _ int) bool { return kind == simfs.SyncDir && path != simPath },
 	} {
 		var violation error
 		for seed, writes := uint64(0), 0; seed < 20 && violation == nil; seed++ {
-			_, violation = crashEverywhere(t.Context(), seed, func(kind simfs.Kind, path string) bool {
+			_, violation = crashEverywhere(t.Context(), seed+map[string]uint64{"graphs": datasetSeed}[name], func(kind simfs.Kind, path string) bool {
 				skip := picks(kind, path, writes)
 				if kind == simfs.Write && strings.HasSuffix(path, ".db") {
 					writes++
@@ -138,7 +140,10 @@ func TestFailures(t *testing.T) {
 				stride = 11
 			}
 			for at, reached := 1, true; reached; at += stride {
-				reached = failAt(t, fault, at, rng)
+				reached = failAt(t, 3, fault, at, rng)
+			}
+			for at, reached := 1, true; reached; at += 3 * stride {
+				reached = failAt(t, datasetSeed+1, fault, at, rng)
 			}
 		})
 	}
@@ -146,10 +151,10 @@ func TestFailures(t *testing.T) {
 
 var optional = regexp.MustCompile(`\.(tidy|leaveReceipt|Shrink|Trim)\(`)
 
-func failAt(t *testing.T, fault string, at int, rng *rand.Rand) (reached bool) {
+func failAt(t *testing.T, seed uint64, fault string, at int, rng *rand.Rand) (reached bool) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	w, steps := newWorkload(3), 0
+	w, steps := newWorkload(seed), 0
 	var want error
 	w.fs.Hook = func(kind simfs.Kind, _ string) error {
 		// Tidying up may fail unnoticed, and so may the receipt of a commit.

@@ -27,7 +27,7 @@ var namesAPlace = regexp.MustCompile(`damaged: (byte \d+|pages? \d+|the file is 
 
 // examine reads all of a damaged archive. Every answer must be right, and every
 // error must name the file and the place. It reports whether Verify objected.
-func examine(t *testing.T, fsys vfs.FS, path, file string, h model.History) (objected bool) {
+func examine(t *testing.T, fsys vfs.FS, path, file string, h model.DatasetHistory) (objected bool) {
 	t.Helper()
 	judge := func(err error) bool {
 		t.Helper()
@@ -58,9 +58,13 @@ func examine(t *testing.T, fsys vfs.FS, path, file string, h model.History) (obj
 	return objected
 }
 
-func TestDamage(t *testing.T) {
+func TestDamage(t *testing.T) { damageEveryFile(t, 1, 40) }
+
+func TestDamageToADataset(t *testing.T) { damageEveryFile(t, datasetSeed, 12) }
+
+func damageEveryFile(t *testing.T, seed uint64, flips int) {
 	t.Parallel()
-	w, rng, flips := newWorkload(1), rand.New(rand.NewPCG(4, 4)), 40
+	w, rng := newWorkload(seed), rand.New(rand.NewPCG(4, 4))
 	if testing.Short() {
 		flips = 3
 	}
@@ -198,4 +202,28 @@ func TestLargeTerms(t *testing.T) {
 		t.Error("terms of 64 MiB did not come back")
 	}
 	must.Equal(t, must.Get(v.History(rdf.Pattern{Object: want[1].Object}).Count(t.Context()))(t), 1)
+}
+
+func TestRepairOfNamedGraphs(t *testing.T) {
+	path, g := filepath.Join(t.TempDir(), "a"), model.NewGenerator(5, 3000)
+	at := func(name string) string { return filepath.Join(path, name) }
+	opts := archive.Options{Create: true, Dataset: true, Strategy: archive.Periodic(4), HDTSnapshots: archive.On}
+	a := open(t, path, opts)
+	commit(t, a, adding(g.Stock...).Into("ex:g"))
+	must.OK(t, a.Close())
+	h := growDataset(t, path, opts, g, model.DatasetHistory{{"": {}, "ex:g": model.NewSet(g.Stock)}}, 6, 3)
+	content := must.Get(os.ReadFile(at("snapshot-0.g1.graphs")))(t)
+	content[100] ^= 1
+	writeFile(t, at("snapshot-0.g1.graphs"), string(content))
+	must.OK(t, errors.Join(os.Remove(at("snapshot-0.g1.idx")), os.Remove(at("snapshot-4.g1.graphs")), os.Remove(at("snapshot-4.g1.hdt"))))
+	a = open(t, path, opts)
+	must.Equal(t, must.Get(a.Repair(t.Context()))(t), []string{at("snapshot-0.g1.idx"), at("snapshot-0.g1.graphs"), at("snapshot-4.g1.hdt"), at("snapshot-4.g1.graphs")})
+	checkDataset(t, path, h, 0)
+
+	must.OK(t, os.Remove(at("snapshot-0.g1.graphs")))
+	_, err := a.Repair(t.Context())
+	must.Fail(t, err, archive.ErrCorrupt, "snapshot-0.g1.graphs", "only copy")
+	report := must.Get(archive.Salvage(t.Context(), path, at("saved"), archive.SalvageOptions{}))(t)
+	must.Equal(t, report.Lost, nil)
+	checkDataset(t, at("saved"), h, 0)
 }

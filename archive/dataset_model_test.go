@@ -45,7 +45,11 @@ func growDataset(t *testing.T, path string, opts archive.Options, g *model.Gener
 
 func checkDataset(t *testing.T, path string, h model.DatasetHistory, samples int) *archive.View {
 	t.Helper()
-	v := view(t, open(t, path, archive.Options{}))
+	return checkGraphs(t, view(t, open(t, path, archive.Options{})), h, samples)
+}
+
+func checkGraphs(t *testing.T, v *archive.View, h model.DatasetHistory, samples int) *archive.View {
+	t.Helper()
 	must.OK(t, v.Verify(t.Context()))
 	must.OK(t, h.CheckAll(t.Context(), v))
 	must.OK(t, h.CheckPatterns(t.Context(), v, rand.New(rand.NewPCG(uint64(len(h)), 5)), samples))
@@ -66,9 +70,7 @@ func TestModelOfDatasets(t *testing.T) {
 				opts := archive.Options{Strategy: strategy, Memory: int64(i+j) % 2 * 64 << 10, HDTSnapshots: archive.Setting(i % 2)}
 				var h model.DatasetHistory
 				if i%3 == 1 { // it starts as a graph archive
-					for _, triples := range grow(t, in("a"), opts, g, nil, 6) {
-						h = append(h, model.Dataset{"": triples})
-					}
+					h = grow(t, in("a"), opts, g, nil, 6).AsDatasets()
 				}
 				h = growDataset(t, in("a"), opts, g, h, 40-12*j, graphs)
 				v := checkDataset(t, in("a"), h, 4-j)

@@ -49,3 +49,38 @@ func Example() {
 	// Bonn 0
 	// Berlin 1
 }
+
+func ExampleView_Graph() {
+	dir, err := os.MkdirTemp("", "example")
+	check(err)
+	defer os.RemoveAll(dir)
+	a, err := archive.Open(dir, archive.Options{Create: true, Dataset: true})
+	check(err)
+	defer a.Close()
+
+	ctx := context.Background()
+	const books, films = "http://example.org/books", "http://example.org/films"
+	for i, graph := range []rdf.Term{books, films, books} {
+		title := rdf.Triple{Subject: graph, Predicate: "http://purl.org/dc/terms/title", Object: rdf.Literal(fmt.Sprint("Draft ", i))}
+		_, err := a.Commit(ctx, archive.Dump(rdf.Triples(title)).Into(graph), archive.CommitOptions{})
+		check(err)
+	}
+
+	view, err := a.View()
+	check(err)
+	defer view.Close()
+	for r, err := range view.Graph(books).Log(ctx) {
+		check(err)
+		fmt.Printf("revision %d is version %d: +%d -%d\n", r.Revision, r.Number, r.Added, r.Deleted)
+	}
+	for q, err := range view.QuadHistory(rdf.QuadPattern{}).All(ctx) {
+		check(err)
+		fmt.Println(q.Graph, q.Object, q.Versions)
+	}
+	// Output:
+	// revision 0 is version 0: +1 -0
+	// revision 1 is version 2: +1 -1
+	// <http://example.org/books> "Draft 0" 0-1
+	// <http://example.org/films> "Draft 1" 1-2
+	// <http://example.org/books> "Draft 2" 2
+}

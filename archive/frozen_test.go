@@ -109,9 +109,13 @@ func TestFrozenFilesAreReadOnly(t *testing.T) {
 	must.Fail(t, v.Freeze(t.Context(), file, rdfcsa.Options{Sampling: 3}), nil, "power of two")
 }
 
-func TestDamageToAFrozenFile(t *testing.T) {
+func TestDamageToAFrozenFile(t *testing.T) { damageFrozen(t, 2) }
+
+func TestDamageToAFrozenDataset(t *testing.T) { damageFrozen(t, datasetSeed+1) }
+
+func damageFrozen(t *testing.T, seed uint64) {
 	t.Parallel()
-	w, rng := newWorkload(2), rand.New(rand.NewPCG(2, 2))
+	w, rng := newWorkload(seed), rand.New(rand.NewPCG(2, 2))
 	must.OK(t, w.run(t.Context()))
 	must.OK(t, view(t, open(t, simPath, archive.Options{FS: w.fs})).Freeze(t.Context(), "frozen", rdfcsa.Options{FS: w.fs}))
 	whole := w.fs.Content("frozen")
@@ -150,7 +154,7 @@ func TestPowerLossWhileFreezingAndRebuilding(t *testing.T) {
 		if v.Len() > len(old) {
 			h = w.acknowledged
 		}
-		checkView(t, v, h, 0)
+		checkGraphs(t, v, h, 0)
 		return survives(t.Context(), image, nil, w.acknowledged)
 	}
 	must.OK(t, view(t, a).Freeze(t.Context(), "frozen", rdfcsa.Options{FS: w.fs}))
@@ -159,7 +163,7 @@ func TestPowerLossWhileFreezingAndRebuilding(t *testing.T) {
 		points++
 		// A copy that was interrupted must not pass for an archive with no versions.
 		if a, err := archive.Open(simPath, archive.Options{FS: w.fs.Crash(rng)}); err == nil {
-			checkView(t, view(t, a), w.acknowledged, 0)
+			checkGraphs(t, view(t, a), w.acknowledged, 0)
 			return a.Close()
 		}
 		return nil

@@ -109,7 +109,7 @@ func (o IngestOptions) into() (graph rdf.Term, err error) {
 
 func (o IngestOptions) input(memory int64) input.Options {
 	return input.Options{
-		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Into: o.Into != "", Relabel: o.RelabelBlankNodes,
+		Format: o.Format, Base: o.Base, Encoding: o.Encoding, Graph: o.Graph, Relabel: o.RelabelBlankNodes,
 		Strict: o.Commit.Strict, KeepLineEnds: o.KeepLineEnds, HDTEscapes: o.HDTEscapes, Memory: memory,
 		Stdin: o.Stdin, Warn: o.Warn, Skip: o.Skip, Progress: o.Progress,
 	}
@@ -230,6 +230,9 @@ func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
 		}
 		defer before.Close()
 		opts.Stored = func(q rdf.Quad) (bool, error) {
+			if q.IsGraph() {
+				return before.Graph(q.Graph).Exists(ctx, before.Latest())
+			}
 			n, err := before.Graph(cmp.Or(q.Graph, in.into, rdf.DefaultGraph)).At(before.Latest(), rdf.Pattern(q.Triple)).Count(ctx)
 			return n > 0, err
 		}
@@ -261,7 +264,7 @@ func (in *ingestion) begin() error {
 // input returns how to read, with what the archive remembers.
 func (in *ingestion) input() input.Options {
 	opts := in.opts.input(in.Archive.opts.Memory)
-	opts.Dataset = in.batch.isDataset() && in.into == ""
+	opts.Dataset, opts.Into = in.batch.isDataset() && in.into == "", in.into
 	opts.RelabelDumps = in.batch.w.Flags()&history.Relabel != 0
 	return opts
 }

@@ -57,7 +57,7 @@ func contents(t *testing.T, fsys *simfs.FS, dir string) map[string]string {
 }
 
 // salvage returns which versions of h it saves, and checks them and its report.
-func salvage(t *testing.T, fsys *simfs.FS, path string, h model.History) (kept []int) {
+func salvage(t *testing.T, fsys *simfs.FS, path string, h model.DatasetHistory) (kept []int) {
 	t.Helper()
 	fsys = fsys.Clone()
 	before := contents(t, fsys, path)
@@ -75,8 +75,14 @@ func salvage(t *testing.T, fsys *simfs.FS, path string, h model.History) (kept [
 	for i, k := range report.Kept {
 		if k.Was < len(h) {
 			kept, told = append(kept, k.Was), told+1
-			got := model.NewSet(must.All(t, v.At(i, rdf.Pattern{}).All(t.Context())))
-			must.Equal(t, maps.Equal(got, h[k.Was]), true)
+			got := model.Dataset{}.Patched(nil)
+			for _, g := range must.All(t, v.Graphs(i).All(t.Context())) {
+				got[g.Name] = model.Set{}
+			}
+			for _, q := range must.All(t, v.QuadsAt(i, rdf.QuadPattern{}).All(t.Context())) {
+				got[q.Graph][q.Triple] = true
+			}
+			must.Equal(t, maps.EqualFunc(got, h[k.Was], maps.Equal), true)
 		}
 	}
 	for _, lost := range report.Lost {
@@ -98,7 +104,11 @@ func upTo(n int) (numbers []int) {
 
 // recorded commits in batches, and returns the trees after each.
 func recorded(t *testing.T, batches ...int) (w *workload, states [][]byte) {
-	w = newWorkload(1)
+	return recordedFrom(t, 1, batches...)
+}
+
+func recordedFrom(t *testing.T, seed uint64, batches ...int) (w *workload, states [][]byte) {
+	w = newWorkload(seed)
 	for _, n := range append([]int{0}, batches...) {
 		a := must.Get(archive.Open(simPath, w.opts))(t)
 		if n > 0 {
@@ -140,7 +150,7 @@ func TestLostPages(t *testing.T) {
 }
 
 // survivesFault checks that no writer makes damage worse, or hides it.
-func survivesFault(t *testing.T, damaged *simfs.FS, file string, h model.History, harmless bool) {
+func survivesFault(t *testing.T, damaged *simfs.FS, file string, h model.DatasetHistory, harmless bool) {
 	objected, before := examine(t, damaged, simPath, file, h), salvage(t, damaged, simPath, h)
 	if harmless && objected || !objected && len(before) < len(h) {
 		t.Fatalf("Verify objected: %v; salvaged: %v", objected, before)
@@ -162,7 +172,7 @@ func survivesFault(t *testing.T, damaged *simfs.FS, file string, h model.History
 
 // inDoubt checks that nothing changes or vouches for an archive until its loss is
 // accepted, and that all its versions can be salvaged before and after that.
-func inDoubt(t *testing.T, fsys *simfs.FS, h model.History, left int) {
+func inDoubt(t *testing.T, fsys *simfs.FS, h model.DatasetHistory, left int) {
 	t.Helper()
 	before := contents(t, fsys, simPath)
 	for name, step := range writers {
@@ -217,7 +227,7 @@ func TestLostRootPageOfFormat1(t *testing.T) {
 		fsys.SetContent(simTrees, trees)
 		return fsys
 	}
-	inDoubt(t, without(1), h, len(h))
+	inDoubt(t, without(1), h.AsDatasets(), len(h))
 
 	// Page 0 has the last commit, and the one before it has given up some pages.
 	fsys := without(0)
@@ -227,7 +237,7 @@ func TestLostRootPageOfFormat1(t *testing.T) {
 		}
 		must.Equal(t, maps.Equal(contents(t, fsys, simPath), contents(t, without(0), simPath)), true)
 	}
-	must.Equal(t, salvage(t, fsys, simPath, h), upTo(len(h)))
+	must.Equal(t, salvage(t, fsys, simPath, h.AsDatasets()), upTo(len(h)))
 }
 
 func TestBothRootPagesOutOfDate(t *testing.T) {
@@ -255,7 +265,7 @@ func TestBackupCopiedOverACompactedArchive(t *testing.T) {
 func TestPowerLossWhileUpgrading(t *testing.T) {
 	t.Parallel()
 	h, _ := keptHistory()
-	w, rng := &workload{fs: sample(t), g: model.NewGenerator(1, 30), acknowledged: h}, rand.New(rand.NewPCG(2, 2))
+	w, rng := &workload{fs: sample(t), g: model.NewGenerator(1, 30), acknowledged: h.AsDatasets()}, rand.New(rand.NewPCG(2, 2))
 	w.fs.Hook = func(simfs.Kind, string) error {
 		if testing.Short() && rng.IntN(8) > 0 {
 			return nil
@@ -278,6 +288,6 @@ func TestRepairOfFormat1(t *testing.T) {
 
 	// It keeps its HDT files.
 	h, _ := keptHistory()
-	must.OK(t, write(t.Context(), fsys, (&workload{g: model.NewGenerator(1, 30), acknowledged: h}).commit(3)))
+	must.OK(t, write(t.Context(), fsys, (&workload{g: model.NewGenerator(1, 30), acknowledged: h.AsDatasets()}).commit(3)))
 	must.Equal(t, contents(t, fsys, simPath)["snapshot-16.g1.hdt"] != "", true)
 }

@@ -43,7 +43,7 @@ func TestSalvageWithoutTrees(t *testing.T) {
 	h, _ := keptHistory()
 	fsys := sample(t)
 	must.OK(t, fsys.Remove(simTrees))
-	must.Equal(t, salvage(t, fsys, simPath, h), []int{0, 8})
+	must.Equal(t, salvage(t, fsys, simPath, h.AsDatasets()), []int{0, 8})
 	for _, name := range []string{"snapshot-0.g1.hdt", "snapshot-8.g1.hdt"} {
 		fsys.SetContent(filepath.Join(simPath, name), nil)
 	}
@@ -54,9 +54,21 @@ func TestSalvageWithoutTrees(t *testing.T) {
 }
 
 // Changes are kept in three orders, and the catalog twice, so only the terms are irreplaceable.
-func TestSalvageUsesEveryOrderAndBothDirections(t *testing.T) {
+func TestSalvageUsesEveryOrderAndBothDirections(t *testing.T) { loseEachPage(t, 1) }
+
+func TestSalvageUsesEveryOrderOfADataset(t *testing.T) { loseEachPage(t, datasetSeed) }
+
+// Its HDT file has only the default graph, which must not pass for the version.
+func TestSalvageOfADatasetWithoutTrees(t *testing.T) {
+	w, _ := recordedFrom(t, datasetSeed+1, 6)
+	must.OK(t, w.fs.Remove(simTrees))
+	_, err := archive.Salvage(t.Context(), simPath, "saved", archive.SalvageOptions{FS: w.fs})
+	must.Fail(t, err, archive.ErrCorrupt, "no version can be read")
+}
+
+func loseEachPage(t *testing.T, seed uint64) {
 	t.Parallel()
-	w, _ := recorded(t, 6)
+	w, _ := recordedFrom(t, seed, 6)
 	for _, layout := range []archive.Layout{archive.Forward, archive.Bidirectional} {
 		a := must.Get(archive.Open(simPath, w.opts))(t)
 		must.OK(t, errors.Join(a.Compact(t.Context(), archive.CompactOptions{Layout: layout}), a.Close()))

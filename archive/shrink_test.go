@@ -36,7 +36,7 @@ func TestClosingGivesBackFreePages(t *testing.T) {
 	before, rng := len(fsys.Content(simTrees)), rand.New(rand.NewPCG(2, 2))
 	fsys.Hook = func(kind simfs.Kind, _ string) error {
 		if kind != simfs.Write || !testing.Short() && rng.IntN(4) == 0 {
-			must.OK(t, survives(t.Context(), fsys.Crash(rng), h, nil))
+			must.OK(t, survives(t.Context(), fsys.Crash(rng), h.AsDatasets(), nil))
 		}
 		return nil
 	}
@@ -45,7 +45,7 @@ func TestClosingGivesBackFreePages(t *testing.T) {
 	if after := len(fsys.Content(simTrees)); after > before*4/5 {
 		t.Errorf("the trees went from %d bytes to %d", before, after)
 	}
-	must.OK(t, survives(t.Context(), fsys, h, nil))
+	must.OK(t, survives(t.Context(), fsys, h.AsDatasets(), nil))
 }
 
 func TestLaterViewsKeepOnlyTermsThatStillHold(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 const simPath = "data/a"
@@ -21,14 +23,17 @@ type workload struct {
 	fs           *simfs.FS
 	g            *model.Generator
 	opts         archive.Options
-	acknowledged model.History
-	intended     model.History
+	acknowledged model.DatasetHistory
+	intended     model.DatasetHistory
 }
+
+// Seeds from this on give data sets.
+const datasetSeed = 120
 
 func newWorkload(seed uint64) *workload {
 	w := &workload{fs: simfs.New(), g: model.NewGenerator(seed, []int{30, 150, 600}[seed%3])}
 	w.opts = archive.Options{Create: true, FS: w.fs, Strategy: archive.Periodic(3 + int(seed%2)), Memory: int64(seed%4/3) * 64 << 10}
-	w.opts.HDTSnapshots = archive.Setting(seed % 2)
+	w.opts.HDTSnapshots, w.opts.Dataset = archive.Setting(seed%2), seed >= datasetSeed
 	return w
 }
 
@@ -62,11 +67,11 @@ func (w *workload) commit(versions int) func(context.Context, *archive.Archive) 
 		defer batch.Close()
 		h := slices.Clone(w.acknowledged)
 		for range versions {
-			step := w.g.Next(h)
-			if _, err := batch.Append(ctx, step.Input, archive.CommitOptions{}); err != nil {
+			in, result := w.next(h)
+			if _, err := batch.Append(ctx, in, archive.CommitOptions{}); err != nil {
 				return err
 			}
-			h = append(h, step.Result)
+			h = append(h, result)
 		}
 		w.intended = h
 		if err := batch.Commit(ctx); err != nil {
@@ -77,6 +82,14 @@ func (w *workload) commit(versions int) func(context.Context, *archive.Archive) 
 	}
 }
 
+func (w *workload) next(h model.DatasetHistory) (archive.Input, model.Dataset) {
+	if w.opts.Dataset {
+		return w.g.NextDataset(h, 4)
+	}
+	step := w.g.Next(h.Graph(rdf.DefaultGraph))
+	return step.Input, model.Dataset{"": step.Result}
+}
+
 func (w *workload) tag(ctx context.Context, a *archive.Archive) error { return a.Tag(ctx, "name", 0) }
 
 func (w *workload) compact(ctx context.Context, a *archive.Archive) error {
@@ -84,7 +97,7 @@ func (w *workload) compact(ctx context.Context, a *archive.Archive) error {
 }
 
 // inspect checks what an archive holds, and returns which of the two it is.
-func inspect(ctx context.Context, fsys vfs.FS, acknowledged, intended model.History) (model.History, error) {
+func inspect(ctx context.Context, fsys vfs.FS, acknowledged, intended model.DatasetHistory) (model.DatasetHistory, error) {
 	a, err := archive.Open(simPath, archive.Options{FS: fsys})
 	if errors.Is(err, archive.ErrNotExist) && len(acknowledged) == 0 {
 		return nil, nil
@@ -107,7 +120,7 @@ func inspect(ctx context.Context, fsys vfs.FS, acknowledged, intended model.Hist
 var snapshotFile = regexp.MustCompile(`^snapshot-\d+\.g\d+\.(hdt|idx)$`)
 
 // survives checks an archive, commits to it, and checks that no file is left over.
-func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.History) error {
+func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.DatasetHistory) error {
 	h, err := inspect(ctx, fsys, acknowledged, intended)
 	if err != nil {
 		return err
@@ -117,11 +130,13 @@ func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.
 		return err
 	}
 	defer a.Close()
-	step := model.Changeset(h.At(len(h)-1), model.NewGenerator(1, 5).Stock, nil)
+	next := maps.Clone(h.At(len(h) - 1))
+	step := model.Changeset(next[""], model.NewGenerator(1, 5).Stock, nil)
 	if _, err := a.Commit(ctx, step.Input, archive.CommitOptions{}); err != nil {
 		return fmt.Errorf("the next commit: %w", err)
 	}
-	if _, err := inspect(ctx, fsys, append(slices.Clone(h), step.Result), nil); err != nil {
+	next[""] = step.Result
+	if _, err := inspect(ctx, fsys, append(slices.Clone(h), next), nil); err != nil {
 		return fmt.Errorf("after the next commit: %w", err)
 	}
 	v, err := a.View()
@@ -134,6 +149,9 @@ func survives(ctx context.Context, fsys *simfs.FS, acknowledged, intended model.
 	for version, err := range v.Log() {
 		if err != nil {
 			return err
+		}
+		if version.Snapshot && v.IsDataset() {
+			want++
 		}
 		if version.Snapshot {
 			if want++; slices.ContainsFunc(names, regexp.MustCompile(fmt.Sprintf(`^snapshot-%d\.g\d+\.hdt$`, version.Number)).MatchString) {

@@ -17,14 +17,30 @@ import (
 
 var stock = model.NewGenerator(3, 700).Stock
 
+var graphs = []rdf.Term{"", stock[355].Subject, "_:g", "ex:g", "ex:empty"}
+
+// spread returns a changeset in the first four graphs, after some other changes.
+func spread(additions, deletions []rdf.Triple, changes ...rdf.QuadChange) archive.Input {
+	for i, t := range slices.Concat(deletions, additions) {
+		for _, graph := range graphs[len(t.Object)%3:][:2] {
+			changes = append(changes, rdf.QuadChange{Quad: rdf.Quad{Triple: t, Graph: graph}, Deleted: i < len(deletions)})
+		}
+	}
+	return archive.DatasetPatch(rdf.QuadChanges(changes...))
+}
+
 // seedArchive has two chains, indexes of several runs, and a later segment.
-func seedArchive(f *testing.F) *simfs.FS {
+// A data set has the same triples in several graphs, of which one is dropped and one empty.
+func seedArchive(f *testing.F, dataset bool) *simfs.FS {
 	fsys := simfs.New()
-	a := must.Get(archive.Open("a", archive.Options{Create: true, FS: fsys, Strategy: archive.Periodic(5)}))(f)
+	a := must.Get(archive.Open("a", archive.Options{Create: true, Dataset: dataset, FS: fsys, Strategy: archive.Periodic(5)}))(f)
 	for _, ranges := range [][][4]int{{{0, 300, 0, 0}, {300, 700, 0, 200}, {0, 50, 300, 400}, {350, 360, 40, 45}}, {{5, 6, 600, 602}}, {{0, 0, 0, 9}, {0, 4, 0, 0}}} {
 		batch := must.Get(a.Begin())(f)
 		for _, r := range ranges {
 			in := archive.Changeset(rdf.Triples(stock[r[0]:r[1]]...), rdf.Triples(stock[r[2]:r[3]]...))
+			if dataset {
+				in = spread(stock[r[0]:r[1]], stock[r[2]:r[3]], rdf.QuadChange{Quad: rdf.Quad{Graph: graphs[1+batch.Len()%4]}, Deleted: batch.Len() == 4})
+			}
 			at := must.Get(archive.ParseTime("2020-01-01"))(f)
 			must.Get(batch.Append(f.Context(), in, archive.CommitOptions{Time: at, Tags: []string{fmt.Sprint("v", batch.Len())}}))(f)
 		}
@@ -68,6 +84,9 @@ func exercise(t *testing.T, a *archive.Archive) (sound bool) {
 		}
 		failures = append(failures, run(ctx, v.History(p), sound))
 	}
+	if v.IsDataset() && v.Len() > 0 {
+		failures = append(failures, exerciseGraphs(ctx, v, sound)...)
+	}
 	for _, err := range failures {
 		if !damageOnly(t, err) && sound {
 			t.Fatalf("it verifies, but: %v", err)
@@ -76,12 +95,30 @@ func exercise(t *testing.T, a *archive.Archive) (sound bool) {
 	return sound
 }
 
+func exerciseGraphs(ctx context.Context, v *archive.View, sound bool) (failures []error) {
+	for i, shape := range must.Shapes(stock[355]) {
+		from, to, union := i%v.Len(), (i*3+2)%v.Len(), v.Graph(rdf.UnionGraph)
+		for _, graph := range []rdf.Term{"", graphs[2]} {
+			p := rdf.QuadPattern{Pattern: shape, Graph: graph}
+			failures = append(failures, run(ctx, v.QuadsAt(to, p), sound), run(ctx, v.QuadDiff(from, to, p), sound), run(ctx, v.QuadHistory(p), sound))
+		}
+		failures = append(failures, run(ctx, union.Diff(from, to, shape), sound), run(ctx, union.History(shape), sound), run(ctx, v.Graphs(to), sound))
+	}
+	_, logged := must.Collect(v.Graph(graphs[1]).Log(ctx))
+	_, changed := must.Collect(v.Changes(ctx, v.Latest(), 0))
+	return append(failures, logged, changed)
+}
+
+func FuzzDataset(f *testing.F) {
+	fuzzFolder(f, seedArchive(f, true), "trees.g1.db", "snapshot-0.g1", 15)
+}
+
 func FuzzArchive(f *testing.F) {
-	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1", 30)
+	fuzzFolder(f, seedArchive(f, false), "trees.g1.db", "snapshot-0.g1", 30)
 }
 
 func FuzzBidirectional(f *testing.F) {
-	base := seedArchive(f)
+	base := seedArchive(f, false)
 	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
 	must.OK(f, errors.Join(a.Compact(f.Context(), archive.CompactOptions{Layout: archive.Bidirectional}), a.Close()))
 	fuzzFolder(f, base, "trees.g2.db", "snapshot-5.g2", 30)
@@ -90,6 +127,11 @@ func FuzzBidirectional(f *testing.F) {
 func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string, seeds int) {
 	trees, hdt, index := filepath.Join("a", treesName), filepath.Join("a", snapshot+".hdt"), filepath.Join("a", snapshot+".idx")
 	files := [][]byte{base.Content(trees), base.Content(index), base.Content(hdt)}
+	named := filepath.Join("a", snapshot+".graphs")
+	dataset := slices.Contains(must.Get(base.List("a"))(f), filepath.Base(named))
+	if dataset {
+		files[2] = base.Content(named)
+	}
 	var places [3][]int32
 	for i, file := range files {
 		places[i] = usedBytes(file)
@@ -100,12 +142,14 @@ func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string, seeds 
 	f.Add(uint8(0), []byte{})
 	f.Fuzz(func(t *testing.T, which uint8, edits []byte) {
 		fsys, body := base.Clone(), bodySize(files[1])
-		switch i := which % 5 % 3; i { // the trees and the index twice as often
-		case 0:
+		switch i := which % 5 % 3; { // the trees and the index twice as often
+		case i == 0:
 			fsys.SetContent(trees, mendPages(mutate(files[i], places[i], edits)))
-		case 1:
+		case i == 1:
 			fsys.SetContent(index, mendBody(mutate(files[i], places[i], edits), body))
-		case 2:
+		case dataset:
+			fsys.SetContent(named, mendBody(mutate(files[i], places[i], edits), bodySize(files[i])))
+		default:
 			changed, guard := mendHDT(mutate(files[i], places[i], edits)), slices.Clone(files[1])
 			sums := blockSums(changed)
 			copy(guard[body-len(sums):], sums)
@@ -128,7 +172,13 @@ func fuzzFolder(f *testing.F, base *simfs.FS, treesName, snapshot string, seeds 
 		if len(edits) == 0 && !sound {
 			t.Fatal("the seed does not verify")
 		}
-		_, err = a.Commit(t.Context(), archive.Changeset(rdf.Triples(stock[100:150]...), rdf.Triples(stock[380:420]...)), archive.CommitOptions{})
+		in := archive.Changeset(rdf.Triples(stock[100:150]...), rdf.Triples(stock[380:420]...))
+		if dataset {
+			in = spread(stock[100:150], stock[380:420], rdf.QuadChange{Quad: rdf.Quad{Graph: graphs[2]}, Deleted: true})
+		}
+		if _, err = a.Commit(t.Context(), in, archive.CommitOptions{}); errors.Is(err, archive.ErrNotDataset) {
+			return // the edit cleared that flag
+		}
 		if sound && (err != nil || !exercise(t, a)) {
 			t.Fatalf("it verified, but not after a commit: %v", err)
 		}

@@ -14,9 +14,9 @@ import (
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
-// frozenSeeds returns files in each encoding and format, and one whose tallies have two levels.
+// frozenSeeds returns files in each encoding and format, one whose tallies have two levels, and a data set.
 func frozenSeeds(f *testing.F) (files [][]byte) {
-	base := seedArchive(f)
+	base := seedArchive(f, false)
 	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
 	freeze := func(opts rdfcsa.Options) {
 		v := must.Get(a.View())(f)
@@ -33,6 +33,10 @@ func frozenSeeds(f *testing.F) (files [][]byte) {
 		grid = append(grid, rdf.Triple{Subject: rdf.IRI(fmt.Sprint("ex:", i/64)), Predicate: stock[355].Predicate, Object: rdf.IRI(fmt.Sprint("ex:", i%64))})
 	}
 	must.Get(a.Commit(f.Context(), archive.Changeset(rdf.Triples(grid...), nil), archive.CommitOptions{}))(f)
+	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
+	must.OK(f, a.Close())
+	base = seedArchive(f, true)
+	a = must.Get(archive.Open("a", archive.Options{FS: base}))(f)
 	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
 	must.OK(f, a.Close())
 	return files

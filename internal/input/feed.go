@@ -16,9 +16,9 @@ type Options struct {
 	Format                rdf.Format
 	Base, Encoding, Graph string
 	Relabel, Strict       bool
-	RelabelDumps          bool // as Relabel, but changes are read as they are
-	Dataset               bool // quads keep their graphs, and may stand for them
-	Into                  bool // the user has said which graph the triples go to
+	RelabelDumps          bool     // as Relabel, but changes are read as they are
+	Dataset               bool     // quads keep their graphs, and may stand for them
+	Into                  rdf.Term // if set, the graph that the triples go to
 	KeepLineEnds          bool
 	HDTEscapes            bool
 	Memory                int64

@@ -101,6 +101,12 @@ func (r *reader) triples(f file, as role, blanks *blankNodes) error {
 		census, blanks.files = &blanks.census, append(blanks.files, f.opts.Name)
 	}
 	triples := f.quads(&r.graphs, as == deletions, census)
+	// Nodes that are alike, but go to different graphs, must get different labels.
+	if into := r.feed.opts.Into; into != "" && into != rdf.DefaultGraph {
+		if census.Graph = into; into.Kind() == rdf.KindIRI {
+			triples = basics.Map(triples, func(q rdf.Quad) rdf.Quad { return rdf.Quad{Triple: q.Triple, Graph: into} })
+		}
+	}
 	if opts := &r.feed.opts; opts.Relabel || opts.RelabelDumps && as == whole {
 		triples = r.relabel(triples)
 	}

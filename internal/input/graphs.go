@@ -42,7 +42,7 @@ func CheckGraph(choice string) error {
 
 func newGraphs(opts Options) (g graphs, err error) {
 	choice := opts.Graph
-	g.all, g.into = opts.Dataset, opts.Into
+	g.all, g.into = opts.Dataset, opts.Into != ""
 	switch g.chosen = choice != ""; {
 	case choice == Union:
 		g.holders = newHolders(opts)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
@@ -19,8 +20,9 @@ const sniffSize = 64 << 10
 const nothing rdf.Format = "nothing"
 
 var (
-	xmlStart   = regexp.MustCompile(`^<(\?xml|!|[\pL_][\pL\pN_.:-]*(\s|$))`)
-	patchStart = regexp.MustCompile(`^(A|D|H|TX|TB|TC|TA|PA|PD|Z)(\s|[.<]|$)`)
+	xmlStart    = regexp.MustCompile(`^<(\?xml|!|[\pL_][\pL\pN_.:-]*(\s|$))`)
+	versionLine = regexp.MustCompile(`^VERSION\s*"[^"]*"\s*(#.*)?$`)
+	patchStart  = regexp.MustCompile(`^(A|D|H|TX|TB|TC|TA|PA|PD|Z)(\s|[.<]|$)`)
 )
 
 // sniff tells the format of uncompressed input by its content, and returns a
@@ -34,10 +36,13 @@ func sniff(r io.Reader, opts rdf.ReadOptions) (rdf.Format, io.Reader, error) {
 	if err := foreign(statements); err != nil {
 		return "", nil, err
 	}
+	if len(statements) > 1 { // every text syntax can declare its version so
+		statements = slices.DeleteFunc(statements, versionLine.MatchString)
+	}
 	switch {
-	case statements == nil && whole:
+	case len(statements) == 0 && whole:
 		return nothing, r, nil
-	case statements == nil:
+	case len(statements) == 0:
 		return rdf.TriG, r, nil
 	case xmlStart.MatchString(statements[0]):
 		return rdf.RDFXML, r, nil

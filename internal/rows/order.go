@@ -18,14 +18,16 @@ const (
 	GSPO
 	GPOS
 	ByGraph
+	// ByGraphAgain is a second copy, so that one lost page never costs a version.
+	ByGraphAgain
 
 	// Orders counts those of triples.
 	Orders    = 3
-	AllOrders = 9
+	AllOrders = 10
 )
 
 func (o Order) String() string {
-	return [AllOrders]string{"SPO", "POS", "OSP", "SPOG", "POSG", "OSPG", "GSPO", "GPOS", "graph"}[o]
+	return [AllOrders]string{"SPO", "POS", "OSP", "SPOG", "POSG", "OSPG", "GSPO", "GPOS", "graph", "spare graph"}[o]
 }
 
 // Class is what a key stands for.
@@ -51,7 +53,7 @@ func (k Key) Class() Class {
 	return Quads
 }
 
-var ordersOf = [Classes][]Order{{SPO, POS, OSP}, {SPOG, POSG, OSPG, GSPO, GPOS}, {ByGraph}}
+var ordersOf = [Classes][]Order{{SPO, POS, OSP}, {SPOG, POSG, OSPG, GSPO, GPOS}, {ByGraph, ByGraphAgain}}
 
 // Orders returns the orders of a class. The first leaves keys as they are.
 func (c Class) Orders() []Order { return ordersOf[c] }

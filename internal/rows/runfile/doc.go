@@ -13,5 +13,5 @@
 // the place of their ends.
 //
 // The named graphs of a snapshot are a file of the same layout, with another magic, the
-// six orders from SPOG on, and keys of 16 bytes.
+// seven orders from SPOG on, and keys of 16 bytes.
 package runfile

@@ -12,7 +12,12 @@ import (
 
 // Census counts the nodes that are alike in content and place. That takes some
 // 20 bytes of memory for each anonymous node with a named parent.
-type Census struct{ seen map[uint64]uint32 }
+type Census struct {
+	// Graph, if set, is where the triples of the default graph will go. Their nodes get the
+	// labels that they would have in a block of that graph.
+	Graph rdf.Term
+	seen  map[uint64]uint32
+}
 
 // next returns how many such nodes came before.
 func (c *Census) next(alike digest) uint64 {
@@ -105,7 +110,7 @@ func (l *Labeller) place(n *Node, parent, predicate rdf.Term, census *Census) Na
 	if n.Term != "" {
 		return n.Name
 	}
-	alike := n.hashAt(0, l.Graph.Term, parent, predicate)
+	alike := n.hashAt(0, cmp.Or(l.Graph.Term, l.Census.Graph), parent, predicate)
 	own := hash(census.next(alike), []digest{alike})
 	name := Name{Term: own.label()}
 

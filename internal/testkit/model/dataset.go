@@ -61,6 +61,14 @@ func (d Dataset) Patched(changes []rdf.QuadChange) Dataset {
 // DatasetHistory is every version of a data set, oldest first.
 type DatasetHistory []Dataset
 
+// AsDatasets returns h as that of a default graph.
+func (h History) AsDatasets() (all DatasetHistory) {
+	for _, triples := range h {
+		all = append(all, Dataset{"": triples})
+	}
+	return all
+}
+
 // At returns a version, or the empty data set for -1.
 func (h DatasetHistory) At(version int) Dataset {
 	if version < 0 {
