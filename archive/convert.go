@@ -73,10 +73,10 @@ func decodeQuadChanges(s *session, batch []rows.Row) (results []rdf.QuadChange, 
 func decodeQuadHistories(s *session, batch []rows.Row) (results []QuadVersions, err error) {
 	s.terms.Prepare(batch)
 	results = resize(&s.quads.histories, len(batch))[:0]
-	for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
-		n = rows.GroupLen(batch)
+	for len(batch) > 0 && err == nil {
+		n := rows.GroupLen(batch)
 		results = append(results, QuadVersions{Versions: s.versionSet(batch[:n])})
-		err = s.terms.DecodeQuad(&results[len(results)-1].Quad, &batch[0].Key)
+		err, batch = s.terms.DecodeQuad(&results[len(results)-1].Quad, &batch[0].Key), batch[n:]
 	}
 	return results, err
 }

@@ -45,12 +45,13 @@ func crashEverywhere(ctx context.Context, seed uint64, skip func(simfs.Kind, str
 
 func TestPowerLoss(t *testing.T) {
 	t.Parallel()
-	total, least := 0, *crashPoints
+	least := *crashPoints
 	if testing.Short() {
 		least = 1
 	}
 	for _, seed := range []uint64{0, datasetSeed} {
-		for total = 0; total < least; seed++ {
+		total := 0
+		for ; total < least; seed++ {
 			points, violation := crashEverywhere(t.Context(), seed, func(simfs.Kind, string) bool { return false })
 			must.OK(t, violation)
 			total += points

@@ -68,15 +68,15 @@ func (u *union) endTriple() (err error) {
 		graphs, err = u.holders(triple)
 	}
 	slices.SortFunc(changes, func(a, b rows.Row) int { return cmp.Compare(a.A, b.A) })
-	for n := 0; len(changes) > 0; changes = changes[n:] {
-		was := graphs > 0
-		for n = 0; n < len(changes) && changes[n].A == changes[0].A; n++ {
-			graphs += int64(int32(changes[n].Mark))
+	for len(changes) > 0 {
+		was, version := graphs > 0, changes[0].A
+		for ; len(changes) > 0 && changes[0].A == version; changes = changes[1:] {
+			graphs += int64(int32(changes[0].Mark))
 		}
 		switch {
 		case was == (graphs > 0):
 		case u.query.Kind == history.Across:
-			u.batch = append(u.batch, rows.Row{Key: triple, Mark: changes[0].A})
+			u.batch = append(u.batch, rows.Row{Key: triple, Mark: version})
 		case was:
 			u.batch = append(u.batch, rows.Row{Key: triple, Mark: rows.Minus})
 		default:

@@ -57,12 +57,12 @@ type shape struct {
 func (o *output) putKeys(ctx context.Context, source *source, shape shape) error {
 	sorters := [rows.Classes]*spill.Sorter{o.space.Sorter(), o.space.Sorter(), o.space.Sorter()}
 	err := source.renumber(ctx, func(batch []rows.Row) (err error) {
-		for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
-			class := batch[0].Class()
-			if n = len(batch); batch[n-1].Class() != class { // they come by class
+		for len(batch) > 0 && err == nil {
+			class, n := batch[0].Class(), len(batch)
+			if batch[n-1].Class() != class { // they come by class
 				n = slices.IndexFunc(batch, func(r rows.Row) bool { return r.Class() != class })
 			}
-			err = sorters[class].Add(batch[:n])
+			err, batch = sorters[class].Add(batch[:n]), batch[n:]
 		}
 		return err
 	})

@@ -115,18 +115,17 @@ var errStop = errors.New("the caller wants no more")
 // steps measures the neighbours among the versions first to last.
 func (m *measurement) steps(ctx context.Context, view *archive.View, first, last int, yield func(Metrics) bool) error {
 	err := m.each(ctx, view, history.Query{Kind: history.Across}, func(batch []rows.Row) (err error) {
-		for n := 0; len(batch) > 0 && err == nil; batch = batch[n:] {
-			n = rows.GroupLen(batch)
-			before := 0
-			for i, flip := range batch[:n] {
+		for len(batch) > 0 && err == nil {
+			flips, before := batch[:rows.GroupLen(batch)], 0
+			for i, flip := range flips {
 				if version := int(flip.Mark); version <= first {
 					before++
 				} else if version <= last && err == nil {
 					err = m.add(version-first-1, flip.Key, [...]int{added, deleted}[i%2])
 				}
 			}
-			if before%2 == 1 {
-				m.start(batch[0].Key)
+			if batch = batch[len(flips):]; before%2 == 1 {
+				m.start(flips[0].Key)
 			}
 		}
 		return err
