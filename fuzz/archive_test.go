@@ -30,8 +30,11 @@ func spread(additions, deletions []rdf.Triple, changes ...rdf.QuadChange) archiv
 }
 
 // seedArchive has two chains, indexes of several runs, and a later segment.
-// A data set has the same triples in several graphs, of which one is dropped and one empty.
-func seedArchive(f *testing.F, dataset bool) *simfs.FS {
+func seedArchive(f *testing.F) *simfs.FS { return seedOfKind(f, false) }
+
+// seedOfKind can also make a data set, with the same triples in several graphs, of which one
+// is dropped and one empty.
+func seedOfKind(f *testing.F, dataset bool) *simfs.FS {
 	fsys := simfs.New()
 	a := must.Get(archive.Open("a", archive.Options{Create: true, Dataset: dataset, FS: fsys, Strategy: archive.Periodic(5)}))(f)
 	for _, ranges := range [][][4]int{{{0, 300, 0, 0}, {300, 700, 0, 200}, {0, 50, 300, 400}, {350, 360, 40, 45}}, {{5, 6, 600, 602}}, {{0, 0, 0, 9}, {0, 4, 0, 0}}} {
@@ -110,15 +113,15 @@ func exerciseGraphs(ctx context.Context, v *archive.View, sound bool) (failures 
 }
 
 func FuzzDataset(f *testing.F) {
-	fuzzFolder(f, seedArchive(f, true), "trees.g1.db", "snapshot-0.g1", 15)
+	fuzzFolder(f, seedOfKind(f, true), "trees.g1.db", "snapshot-0.g1", 15)
 }
 
 func FuzzArchive(f *testing.F) {
-	fuzzFolder(f, seedArchive(f, false), "trees.g1.db", "snapshot-0.g1", 30)
+	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1", 30)
 }
 
 func FuzzBidirectional(f *testing.F) {
-	base := seedArchive(f, false)
+	base := seedArchive(f)
 	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
 	must.OK(f, errors.Join(a.Compact(f.Context(), archive.CompactOptions{Layout: archive.Bidirectional}), a.Close()))
 	fuzzFolder(f, base, "trees.g2.db", "snapshot-5.g2", 30)

@@ -16,7 +16,7 @@ import (
 
 // frozenSeeds returns files in each encoding and format, one whose tallies have two levels, and a data set.
 func frozenSeeds(f *testing.F) (files [][]byte) {
-	base := seedArchive(f, false)
+	base := seedArchive(f)
 	a := must.Get(archive.Open("a", archive.Options{Write: true, FS: base}))(f)
 	freeze := func(opts rdfcsa.Options) {
 		v := must.Get(a.View())(f)
@@ -35,7 +35,7 @@ func frozenSeeds(f *testing.F) (files [][]byte) {
 	must.Get(a.Commit(f.Context(), archive.Changeset(rdf.Triples(grid...), nil), archive.CommitOptions{}))(f)
 	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
 	must.OK(f, a.Close())
-	base = seedArchive(f, true)
+	base = seedOfKind(f, true)
 	a = must.Get(archive.Open("a", archive.Options{FS: base}))(f)
 	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
 	must.OK(f, a.Close())

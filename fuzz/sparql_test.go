@@ -17,7 +17,7 @@ import (
 
 // Whatever parses must plan, and run until it ends or meets a limit.
 func FuzzSPARQL(f *testing.F) {
-	a := must.Get(archive.Open("a", archive.Options{FS: seedArchive(f, false)}))(f)
+	a := must.Get(archive.Open("a", archive.Options{FS: seedArchive(f)}))(f)
 	defer a.Close()
 	view := must.Get(a.View())(f)
 	defer view.Close()
