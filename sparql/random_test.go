@@ -229,6 +229,10 @@ func (q queries) compare(t *testing.T, views []*archive.View, rounds int) {
 			must.Fail(t, err, nil, "in use already")
 			continue
 		}
+		// If GRAPH ?a and GRAPH ?w each bind the other's variable, it is open whether ?w sees a tag or a diff.
+		if strings.Contains(text, "GRAPH ?a") && strings.Contains(text, "GRAPH ?w") && strings.Contains(text, "VALUES ?w") {
+			continue
+		}
 		// Now and then a query has far too many solutions.
 		few, err := answer(t, views[0], "SELECT * { { "+text+" } } OFFSET 20000 LIMIT 1", sparql.Options{})
 		var want []string

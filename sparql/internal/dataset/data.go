@@ -89,9 +89,6 @@ func (d *Data) Default() Graph { return d.unnamed }
 // Versions returns the versions by their numbers.
 func (d *Data) Versions() Named { return allVersions{d} }
 
-// Own reports whether an ID is that of a term in the archive.
-func (d *Data) Own(id ID) bool { return id <= d.stored }
-
 // Terms returns the number of IDs that mean the same to every query, 0 included.
 func (d *Data) Terms() int { return int(d.stored) + d.view.Len() + 1 }
 

@@ -42,8 +42,6 @@ type Dataset interface {
 	SetOf(Graph) Set
 	// Quads reports whether the archive's named graphs are stored ones.
 	Quads() bool
-	// MayNameVersions reports whether a term outside the log may name a version or a diff.
-	MayNameVersions() bool
 }
 
 // Graph is a set of triples. It must be comparable.

@@ -60,7 +60,7 @@ func (g storedGraph) at(version int) storedGraph {
 }
 
 func (g storedGraph) Match(ctx context.Context, pattern Triple, offset int64, use func([]rows.Row) bool) error {
-	if g.data.lacks(pattern) || !g.data.Own(g.name) {
+	if g.data.lacks(pattern) || g.name > g.data.stored {
 		return nil
 	} else if g.kind != history.Diff {
 		return g.data.direct.Match(ctx, g.query(), pattern.key(g.name), offset, use)
@@ -73,7 +73,7 @@ func (g storedGraph) Match(ctx context.Context, pattern Triple, offset int64, us
 
 func (g storedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
 	switch {
-	case g.data.lacks(pattern) || !g.data.Own(g.name):
+	case g.data.lacks(pattern) || g.name > g.data.stored:
 		return 0, nil
 	case g.isStep() && pattern == (Triple{}) && !g.data.view.IsDataset():
 		return g.logged()
@@ -89,7 +89,7 @@ func (g storedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
 }
 
 func (g storedGraph) Estimate(pattern Triple) (int64, error) {
-	if !g.data.Own(g.name) {
+	if g.name > g.data.stored {
 		return 0, nil
 	}
 	return g.data.estimate(g, pattern, func() (int64, error) {

@@ -12,9 +12,6 @@ import (
 // Quads implements Dataset.
 func (d *Data) Quads() bool { return d.quads }
 
-// MayNameVersions implements Dataset.
-func (d *Data) MayNameVersions() bool { return true }
-
 // quadsOf returns the stored graphs that go with a default graph, or nil.
 func (d *Data) quadsOf(g Graph) Quads {
 	stored, ok := g.(storedGraph)

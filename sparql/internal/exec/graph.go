@@ -115,6 +115,9 @@ func (g *graphs) sort(in *batch) {
 	clear(g.groups)
 	g.names, g.group, g.order = g.names[:0], g.group[:0], g.order[:0]
 	names := in.column(g.name)
+	if g.step.Stored != nil {
+		g.fetchTerms(names)
+	}
 	for row, c := range names {
 		if g.order = append(g.order, uint32(row)); row > 0 && c == names[row-1] {
 			g.group = append(g.group, g.group[row-1])

@@ -13,9 +13,6 @@ import (
 // namesVersion reports whether the value of a graph variable is the name of a version or
 // a diff, which no stored graph has had.
 func (g *graphs) namesVersion(c cell) bool {
-	if c == 0 || g.data.Own(c) && !g.data.MayNameVersions() {
-		return false
-	}
 	name := g.term(c)
 	if !algebra.NamesVersion(name) {
 		return false

@@ -51,7 +51,7 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 	}
 	unescaped := unescapeNames(text)
 	p := begin(unescaped, opts)
-	strict := p.versioned && p.Err == nil && strings.HasPrefix(declaredVersion(unescaped, opts), "1.2")
+	strict := p.versioned && p.Err == nil && ntterm.Is12(declaredVersion(unescaped, opts))
 	if strict && unescaped != text { // 1.2 has escapes only in strings and IRIs
 		p = begin(text, opts)
 	}

@@ -84,9 +84,7 @@ func (p *planner) traits(op algebra.Op) traits {
 	switch op := op.(type) {
 	case algebra.Triple:
 		t := p.naming(p.scopes.Of(op).Possible)
-		if t.proves = true; t.stored.names != nil && !p.data.MayNameVersions() {
-			t.stored.names = nil
-		}
+		t.proves = true
 		return t
 	case algebra.TripleTerm, *algebra.Walk, *algebra.Values:
 		return p.naming(p.scopes.Of(op).Possible)
@@ -143,8 +141,7 @@ func (p *planner) traitsOfGraph(op *algebra.Graph) traits {
 	t, v := p.traits(op.Of), op.Name.Var
 	switch t.proves = false; {
 	case op.Name.Term == dataset.Log:
-		t = t.and(p.naming(p.scopes.Of(op.Of).Possible))
-		t.versions.names = p.traits(op.Of).versions.names.Minus(versionsInLog(op.Of))
+		t.versions.names = t.versions.names.Minus(versionsInLog(op.Of))
 	case !op.Name.IsVar():
 	case op.Service:
 		t.versions, t.stored = t.versions.over(v), t.stored.and(p.naming(algebra.Vars{}.With(v)).stored)
