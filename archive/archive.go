@@ -1,8 +1,10 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -19,6 +21,10 @@ type Options struct {
 	Create bool
 	// AmongFiles lets Create use a folder that has other files in it.
 	AmongFiles bool
+	// Wait is how long Write waits for another process to give up the lock.
+	Wait time.Duration
+	// Branch is the one that is read and changed. The default is Main.
+	Branch string
 	// Dataset makes it a dataset archive, which has named graphs too, for good from the
 	// next commit or compaction on. What it holds is its default graph.
 	Dataset bool
@@ -74,6 +80,7 @@ type Archive struct {
 }
 
 func newArchive(s *store.Store, opts Options) *Archive {
+	opts.Branch = cmp.Or(opts.Branch, Main)
 	return &Archive{store: s, opts: opts, sessions: new(pool), turns: &turns{turn: make(chan struct{}, 1)}}
 }
 
@@ -83,7 +90,7 @@ func Open(path string, opts Options) (*Archive, error) {
 	if err := checkStrategy(opts.Strategy); err != nil {
 		return nil, err
 	}
-	s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
+	s, err := openStore(path, opts)
 	if errors.Is(err, ErrNotArchive) && reserved.IsFrozen(opts.FS, path) {
 		f := &frozenPath{path: path, opts: opts}
 		if err := f.open(); err != nil {
@@ -96,6 +103,15 @@ func Open(path string, opts Options) (*Archive, error) {
 		return nil, err
 	}
 	return newArchive(s, opts), nil
+}
+
+func openStore(path string, opts Options) (*store.Store, error) {
+	for deadline := time.Now().Add(opts.Wait); ; time.Sleep(time.Millisecond) {
+		s, err := store.Open(path, store.Options{FS: opts.FS, Write: opts.Write, Create: opts.Create, AmongFiles: opts.AmongFiles, Memory: opts.Memory})
+		if !errors.Is(err, ErrLocked) || !time.Now().Before(deadline) {
+			return s, err
+		}
+	}
 }
 
 // Close closes the archive. Views and a Batch stay usable until they are closed.
@@ -122,13 +138,25 @@ func (a *Archive) Abandon() error {
 // if it is open for writing.
 func (a *Archive) View() (*View, error) {
 	if a.frozen != nil {
-		return a.frozen.view(a.sessions)
+		return a.frozen.view(a.sessions, a.opts.Branch)
 	}
-	r, err := a.store.Reader()
+	r, err := a.reader()
 	if err != nil {
 		return nil, err
 	}
-	return newView(r, a.sessions, &r.Attachment, r.Backup, r.Close), nil
+	return newView(r, a.opts.Branch, a.sessions, &r.Attachment, r.Backup, r.Close), nil
+}
+
+func (a *Archive) reader() (*store.Reader, error) {
+	root, err := a.store.Reader()
+	if err != nil {
+		return nil, err
+	}
+	r, err := root.Branch(a.opts.Branch)
+	if err != nil {
+		return nil, errors.Join(err, root.Close())
+	}
+	return r, nil
 }
 
 // update runs change in a batch of its own.
@@ -146,7 +174,7 @@ func (a *Archive) update(ctx context.Context, change func(*Batch) error) error {
 	return b.Commit(ctx)
 }
 
-// Tag names a version. Giving a version a name that it has changes nothing.
+// Tag names a version, which may be of any branch. Giving a version a name that it has changes nothing.
 func (a *Archive) Tag(ctx context.Context, name string, version int) error {
 	return a.update(ctx, func(b *Batch) error { return b.Tag(name, version) })
 }

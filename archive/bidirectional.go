@@ -18,7 +18,7 @@ var errNotADump = errors.New("only dumps can be read out of order")
 func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *input.Plan, err error) {
 	opts := in.input()
 	back, rest := plan.FromMiddle(opts)
-	if back == nil || in.batch.Len() > 0 || in.batch.isDataset() || in.Archive.opts.Strategy != nil && in.Archive.opts.Strategy != Never() {
+	if back == nil || in.batch.Len() > 0 || in.batch.isDataset() || in.opts.Commit.SkipUnchanged || in.Archive.opts.Strategy != nil && in.Archive.opts.Strategy != Never() {
 		return plan, nil
 	}
 	at, err := in.batch.check(in.opts.Commit, 0)
@@ -38,7 +38,7 @@ func (in *ingestion) fromMiddle(ctx context.Context, plan *input.Plan) (rest *in
 			err = errNotADump
 		}
 		if err == nil {
-			results[i], err = in.batch.add(ctx, Input{patch: version.Changes, dump: true}, commit.Version{Time: at, Message: in.opts.Commit.Message})
+			results[i], err = in.batch.add(ctx, Input{patch: version.Changes, dump: true}, in.opts.Commit.version(at))
 		}
 	}
 	if err == nil {

@@ -213,12 +213,20 @@ func TestRepairOfNamedGraphs(t *testing.T) {
 	must.OK(t, a.Close())
 	h := growDataset(t, path, opts, g, model.DatasetHistory{{"": {}, "ex:g": model.NewSet(g.Stock)}}, 6, 3)
 	content := must.Get(os.ReadFile(at("snapshot-0.g1.graphs")))(t)
-	content[100] ^= 1
+	content[1000] ^= 1
 	writeFile(t, at("snapshot-0.g1.graphs"), string(content))
 	must.OK(t, errors.Join(os.Remove(at("snapshot-0.g1.idx")), os.Remove(at("snapshot-4.g1.graphs")), os.Remove(at("snapshot-4.g1.hdt"))))
 	a = open(t, path, opts)
 	must.Equal(t, must.Get(a.Repair(t.Context()))(t), []string{at("snapshot-0.g1.idx"), at("snapshot-0.g1.graphs"), at("snapshot-4.g1.hdt"), at("snapshot-4.g1.graphs")})
 	checkDataset(t, path, h, 0)
+
+	for _, size := range []int{len(content) - 1, len(content) / 2} {
+		must.OK(t, os.Truncate(at("snapshot-0.g1.graphs"), int64(size)))
+		must.Equal(t, must.Get(a.Repair(t.Context()))(t), []string{at("snapshot-0.g1.graphs")})
+	}
+	writeFile(t, at("snapshot-0.g1.graphs"), string(content[:len(content)/2])) // with no checksum to show its flipped bit
+	_, failed := a.Repair(t.Context())
+	must.Fail(t, failed, archive.ErrCorrupt, "only copy")
 
 	must.OK(t, os.Remove(at("snapshot-0.g1.graphs")))
 	_, err := a.Repair(t.Context())

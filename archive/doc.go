@@ -16,6 +16,10 @@
 // changes gets its next [Revision]. [View.QuadsAt] and its kin read all graphs, and
 // [View.Graph] one. The methods for triples read and write only the default graph.
 //
+// History can branch. [Archive.Fork] starts a branch, [Archive.OnBranch] reads and changes
+// it, and [Archive.Merge] brings it back. [Archive.Revert], [Archive.Reset] and
+// [Archive.Purge] undo mistakes. A [Transaction] builds a version from changes that it reads back.
+//
 // There is one writer at a time, and any number of readers in any number of
 // processes. Nobody waits. Close views when done with them: an open one keeps
 // the writer from reusing the pages that it sees. Results are copies, and

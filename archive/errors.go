@@ -6,6 +6,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
 // Errors to test with errors.Is.
@@ -39,6 +40,16 @@ var (
 	ErrNotDataset = errors.New("the archive holds one graph")
 	// ErrUnknownGraph reports a name that no graph has.
 	ErrUnknownGraph = errors.New("unknown graph")
+	// ErrUnknownBranch reports a name that no branch has.
+	ErrUnknownBranch = history.ErrUnknownBranch
+	// ErrBranchExists reports a name that a branch has already.
+	ErrBranchExists = errors.New("branch already exists")
+	// ErrUnmerged reports a branch whose deletion would lose versions or tags.
+	ErrUnmerged = errors.New("the branch is not safe to delete")
+	// ErrStale reports that the latest version is no longer the one that a commit expects.
+	ErrStale = errors.New("the branch has moved on")
+	// ErrNoChange reports that no version was made, since there was nothing to do.
+	ErrNoChange = commit.ErrNoChange
 	// ErrTagExists reports a tag that already names another version.
 	ErrTagExists = errors.New("tag already exists")
 )

@@ -38,7 +38,7 @@ type ExportOptions struct {
 
 // Export writes a version to w.
 func (v *View) Export(ctx context.Context, version int, w io.Writer, opts ExportOptions) error {
-	if err := checkVersion(version, v.Len()); err != nil {
+	if _, err := v.Version(version); err != nil {
 		return err
 	}
 	if opts.BracketBlankNodes && opts.Format != rdf.Patch {

@@ -21,7 +21,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/rdfcsa"
 )
 
-// Freeze writes the history as v sees it, with its log and tags, as one compressed,
+// Freeze writes the history as v sees it, with all branches, logs and tags, as one compressed,
 // read-only file, which Open reads. It replaces a frozen file once the new one is
 // complete, and refuses to replace anything else. It works within opts.Memory.
 //
@@ -68,7 +68,7 @@ func (p *frozenPath) open() (err error) {
 	return err
 }
 
-func (p *frozenPath) view(sessions *pool) (*View, error) {
+func (p *frozenPath) view(sessions *pool, branch string) (*View, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.file == nil {
@@ -82,7 +82,7 @@ func (p *frozenPath) view(sessions *pool) (*View, error) {
 		_ = p.file.users.Close() // it was only read
 		p.file = fresh
 	}
-	return p.file.view(sessions)
+	return p.file.view(sessions, branch)
 }
 
 func (p *frozenPath) close() error {
@@ -103,11 +103,11 @@ type frozenFile struct {
 	opts     Options
 	users    basics.RefCount
 
-	attachment basics.Attachment
+	attachments map[int]*basics.Attachment // by line, under the lock of the frozenPath
 }
 
 func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
-	f := &frozenFile{path: path, opts: opts}
+	f := &frozenFile{path: path, opts: opts, attachments: map[int]*basics.Attachment{}}
 	if f.identity, err = sealed.Identity(opts.FS, path); err != nil {
 		return nil, err
 	}
@@ -118,11 +118,16 @@ func openFrozen(path string, opts Options) (_ *frozenFile, err error) {
 	return f, nil
 }
 
-func (f *frozenFile) view(sessions *pool) (*View, error) {
-	if !f.users.Acquire() {
+func (f *frozenFile) view(sessions *pool, branch string) (*View, error) {
+	line, _ := f.Named(branch) // which reads nothing
+	h, err := f.Line(line)
+	if err != nil {
+		return nil, history.UnknownBranch(branch)
+	} else if !f.users.Acquire() {
 		return nil, errs.ErrClosed
 	}
-	return newView(f.History, sessions, &f.attachment, f.rebuild, func() error {
+	f.attachments[line] = cmp.Or(f.attachments[line], new(basics.Attachment))
+	return newView(h, branch, sessions, f.attachments[line], f.rebuild, func() error {
 		f.users.Release()
 		return nil
 	}), nil
@@ -155,7 +160,7 @@ func (a *Archive) thaw(ctx context.Context, f *frozenFile, opts CompactOptions) 
 
 // ingestFrozen is Ingest for a frozen file.
 func (a *Archive) ingestFrozen(ctx context.Context, path string, opts IngestOptions) (err error) {
-	if c := opts.Commit; !c.Time.IsZero() || c.Message != "" || len(c.Tags) > 0 {
+	if c := opts.Commit; !c.Time.IsZero() || c.Message+c.Author+c.Source != "" || len(c.Tags) > 0 {
 		return fmt.Errorf("%s has its own times, messages and tags", path)
 	}
 	placing := CompactOptions{opts.Layout, a.opts.Strategy}

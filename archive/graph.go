@@ -162,7 +162,7 @@ func (g Graph) title() string {
 
 // Exists reports whether a version has the graph, with triples or without.
 func (g Graph) Exists(ctx context.Context, version int) (bool, error) {
-	if err := checkVersion(version, g.view.Len()); err != nil || !g.named() {
+	if _, err := g.view.Version(version); err != nil || !g.named() {
 		return err == nil, err
 	}
 	n, err := g.states(history.At, version).rows().Count(ctx)

@@ -23,6 +23,7 @@ type turns struct {
 
 // queued is a commit whose input has been read.
 type queued struct {
+	branch string
 	in     Input
 	opts   CommitOptions
 	result Result
@@ -51,7 +52,7 @@ func (a *Archive) Commit(ctx context.Context, in Input, opts CommitOptions) (Res
 		var small bool
 		if in, small = readAhead(next, in); small {
 			read()
-			return a.enqueue(ctx, &queued{in: in, opts: opts, done: make(chan struct{})})
+			return a.enqueue(ctx, &queued{branch: a.opts.Branch, in: in, opts: opts, done: make(chan struct{})})
 		}
 		a.take()
 	}
@@ -83,7 +84,7 @@ func readAhead(next func() (rdf.QuadChange, error, bool), like Input) (in Input,
 			changes, size = append(changes, c), size+len(c.Subject)+len(c.Predicate)+len(c.Object)
 		}
 	}
-	return Input{dump: like.dump, allGraphs: like.allGraphs, patch: func(yield func(rdf.QuadChange, error) bool) {
+	return Input{dump: like.dump, allGraphs: like.allGraphs, after: like.after, patch: func(yield func(rdf.QuadChange, error) bool) {
 		for _, c := range changes {
 			if !yield(c, nil) {
 				return
@@ -141,11 +142,16 @@ func (t *turns) withdraw(q *queued) bool {
 	return len(t.queue) < n
 }
 
-// commitWithQueue appends the queued commits to a batch, and commits it if anything has changed.
+// commitWithQueue appends the queued commits of its branch to a batch, and commits it if anything has changed.
 func (a *Archive) commitWithQueue(ctx context.Context, b *Batch, changed bool) error {
 	a.mu.Lock()
-	group := a.queue
-	a.queue = nil
+	var group []*queued
+	a.queue = slices.DeleteFunc(a.queue, func(q *queued) bool {
+		if q.branch == a.opts.Branch {
+			group = append(group, q)
+		}
+		return q.branch == a.opts.Branch
+	})
 	a.mu.Unlock()
 	err := errors.New("another commit that shared the sync panicked")
 	defer func() {

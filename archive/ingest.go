@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/input"
 	"github.com/ostrichgo/ostrichgo/internal/syntax/iri"
@@ -21,7 +20,8 @@ import (
 // IngestOptions says what to read beside the inputs, how, and whom to tell.
 // The functions are called on the goroutine that called Ingest.
 type IngestOptions struct {
-	// Commit applies to every version, except that only the last gets the tags.
+	// Commit applies to every version, except that only the last gets the tags, and only
+	// the first is held to Expect.
 	Commit CommitOptions
 	// Add and Delete name the files of one changeset, which follows the inputs.
 	Add, Delete []string
@@ -40,8 +40,8 @@ type IngestOptions struct {
 	// union refuses to delete a triple from one graph if it cannot know whether
 	// another holds it. A dataset archive takes all graphs, unless Into is set.
 	Graph string
-	// Into makes each input one graph of a data set, as Input.Into does: an IRI, a blank
-	// node or "default". Without it, a dump is the whole data set.
+	// Into makes each input one graph of a data set, as Input.Into does: "default", or an IRI
+	// or a blank node as View.ParseTerm reads it. Without it, a dump is the whole data set.
 	Into string
 	// RelabelBlankNodes gives the blank nodes of dumps labels that follow from
 	// their structure, for writers that number them afresh each time. The
@@ -122,7 +122,8 @@ func Ingest(ctx context.Context, path string, open Options, inputs []string, opt
 	if err != nil {
 		return err
 	}
-	open.Create = true
+	open.Create = cmp.Or(open.Branch, Main) == Main // a new archive has no other
+	open.Write = true
 	a, err := Open(path, open)
 	if err != nil {
 		return err
@@ -215,10 +216,22 @@ func (in *ingestion) chooseGraph() (err error) {
 	switch in.into, err = in.opts.into(); {
 	case in.into != "" && in.into != rdf.DefaultGraph && !in.batch.isDataset():
 		return notDataset(in.into)
+	case in.into.Kind() == rdf.KindIRI && in.into != rdf.DefaultGraph:
+		in.into, err = in.meaning(in.opts.Into)
 	case in.into == "" && in.opts.Graph != "" && in.batch.isDataset():
 		return errors.New("--graph takes triples out of their graphs, so in a dataset archive it needs --into IRI or --into default to say where they go")
 	}
 	return err
+}
+
+// meaning reads the name of a graph as queries do, so that both find the same one.
+func (in *ingestion) meaning(name string) (rdf.Term, error) {
+	v, err := in.View()
+	if err != nil {
+		return "", err
+	}
+	defer v.Close()
+	return v.ParseTerm(name)
 }
 
 func (in *ingestion) inOrder(ctx context.Context, plan *input.Plan) error {
@@ -287,7 +300,9 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 				err = in.begin()
 			}
 		case err == nil:
-			err = in.append(ctx, version, each)
+			if err = in.append(ctx, version, each); len(in.waiting) > 0 {
+				each.Expect = nil
+			}
 		}
 		if err != nil {
 			return err
@@ -296,20 +311,14 @@ func (in *ingestion) run(ctx context.Context, feed *input.Feed) error {
 }
 
 func (in *ingestion) append(ctx context.Context, version input.Version, opts CommitOptions) error {
-	content, named := Input{patch: version.Changes, dump: version.Dump, allGraphs: version.Dump && in.into == "", into: in.into}, false
-	if content.allGraphs && in.batch.isDataset() {
-		content.patch = basics.Map(content.patch, func(c rdf.QuadChange) rdf.QuadChange {
-			named = named || c.Graph != ""
-			return c
-		})
-	}
+	content := Input{patch: version.Changes, dump: version.Dump, allGraphs: version.Dump && in.into == "", into: in.into}
 	switch r, err := in.batch.Append(ctx, content, opts); {
 	case err == nil:
-		if content.allGraphs && !named && r.GraphsDropped > 0 && in.opts.Warn != nil {
-			in.opts.Warn(version.Name + " is taken as the whole data set, so every named graph is dropped; --into replaces one graph and keeps the others")
+		if content.allGraphs && r.GraphsDropped > 0 && in.batch.graphsKept == 0 && in.opts.Warn != nil {
+			in.opts.Warn(version.Name + " is taken as the whole data set, so every named graph before it is dropped; --into replaces one graph, and --add adds to them all")
 		}
 		in.waiting = append(in.waiting, namedResult{version.Name, r})
-	case errors.Is(err, input.ErrAborted):
+	case errors.Is(err, input.ErrAborted) || errors.Is(err, ErrNoChange):
 	case !input.Named(err) && (errors.Is(err, ErrStrict) || errors.Is(err, rdf.ErrInvalid) || errors.Is(err, ErrLimit)):
 		return fmt.Errorf("%s: %w", version.Name, err)
 	default:

@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/terms/stage"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -17,9 +18,11 @@ import (
 type Input struct {
 	deletions, additions iter.Seq2[rdf.Triple, error]
 	patch                iter.Seq2[rdf.QuadChange, error]
-	dump, allGraphs      bool     // it replaces the default graph, and the others too
-	into                 rdf.Term // if set, the named graph that stands in for the default one
-	read                 func()   // if set, is called when the streams have ended
+	dump, allGraphs      bool           // it replaces the default graph, and the others too
+	into                 rdf.Term       // if set, the named graph that stands in for the default one
+	read                 func()         // if set, is called when the streams have ended
+	after                *tip           // if set, it must be the last version
+	merged               history.Origin // its second parent, if it has one
 }
 
 // Changeset is the last version less the deletions, plus the additions. A triple

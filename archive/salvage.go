@@ -23,13 +23,25 @@ type SalvageOptions struct {
 
 // SalvageReport says what Salvage could and could not read.
 type SalvageReport struct {
-	// Kept has an entry for each version of the new archive.
+	// Kept has an entry for each version of the new archive's main branch.
 	Kept []KeptVersion
 	// Lost has the versions that were left out, in order.
 	Lost []LostVersions
 	// PiecedTogether says that the list of versions was itself damaged. Tags and
 	// the newest versions may then be missing without a trace.
 	PiecedTogether bool
+	// Branches has the versions that main lacks.
+	Branches []SalvagedBranch
+}
+
+// SalvagedBranch describes a stretch of versions beside main.
+type SalvagedBranch struct {
+	// Name is that of the branch that ends there, or "" if that was deleted.
+	Name string
+	// First is the new number of the first that is kept.
+	First int
+	Kept  []KeptVersion
+	Lost  []LostVersions
 }
 
 // KeptVersion describes a version that was salvaged.
@@ -77,9 +89,9 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 			return err
 		}
 		found, err = source.Write(ctx, b.w, func(p catalog.Progress) bool { return b.strategy.Snapshot(chainStats(p)) })
-		if err == nil && len(found.Kept) == 0 && len(found.Lost) > 0 {
+		if err == nil && b.Len() == 0 && len(found.Lost) > 0 {
 			err = fmt.Errorf("no version can be read: %w", found.Lost[0].Cause)
-		} else if err == nil && len(found.Kept) == 0 {
+		} else if err == nil && b.Len() == 0 {
 			err = fmt.Errorf("%w: %s has no trace of any version", ErrCorrupt, from)
 		}
 		return err
@@ -87,12 +99,21 @@ func Salvage(ctx context.Context, from, to string, opts SalvageOptions) (Salvage
 	if err := create(opts.FS, to, opts.Memory, func(a *Archive) error { return a.update(ctx, fill) }); err != nil {
 		return SalvageReport{}, err
 	}
-	report := SalvageReport{PiecedTogether: found.PiecedTogether}
-	for _, kept := range found.Kept {
-		report.Kept = append(report.Kept, KeptVersion(kept))
-	}
-	for _, lost := range found.Lost {
-		report.Lost = append(report.Lost, LostVersions(lost))
+	main := salvagedBranch(salvage.Branch{Kept: found.Kept, Lost: found.Lost})
+	report := SalvageReport{Kept: main.Kept, Lost: main.Lost, PiecedTogether: found.PiecedTogether}
+	for _, b := range found.Branches {
+		report.Branches = append(report.Branches, salvagedBranch(b))
 	}
 	return report, nil
+}
+
+func salvagedBranch(found salvage.Branch) SalvagedBranch {
+	b := SalvagedBranch{Name: found.Name, First: found.First}
+	for _, kept := range found.Kept {
+		b.Kept = append(b.Kept, KeptVersion(kept))
+	}
+	for _, lost := range found.Lost {
+		b.Lost = append(b.Lost, LostVersions(lost))
+	}
+	return b
 }

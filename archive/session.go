@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"hash/maphash"
@@ -28,10 +27,12 @@ type session struct {
 	touched  byte // keeps reads ahead from being dropped
 
 	query      history.Query
-	hopeless   bool    // the pattern cannot match
-	same       [3]bool // subject = predicate, predicate = object, object = subject
-	sameGraph  [3]bool // the graph is the subject, the predicate, the object
-	onlyGraph  uint32  // if the range has others too
+	source     results                 // the backend, unless the query is of other branches
+	siblings   map[int]history.Session // by line
+	hopeless   bool                    // the pattern cannot match
+	same       [3]bool                 // subject = predicate, predicate = object, object = subject
+	sameGraph  [3]bool                 // the graph is the subject, the predicate, the object
+	onlyGraph  uint32                  // if the range has others too
 	states     bool
 	union      *union // if the query asks for it
 	stream     rows.Stream
@@ -61,7 +62,7 @@ var termSeed = maphash.MakeSeed()
 func newSession(h history.History, old *session) (_ *session, err error) {
 	defer errs.Catch(errs.Arm(), &err)
 	if old != nil && h.Resume(old.backend) {
-		old.versions = h.Len()
+		old.versions, old.siblings = h.Len(), nil
 		return old, nil
 	}
 	b, err := h.NewSession()
@@ -91,8 +92,10 @@ func (s *session) find(term rdf.Term) (uint32, error) {
 
 // prepare checks a request and turns its pattern into a range of keys.
 func (s *session) prepare(r *request) error {
-	if r.kind != history.Across {
-		if err := cmp.Or(checkVersion(r.from, s.versions), checkVersion(r.to, s.versions)); err != nil {
+	from, to, start := r.from, r.to, r.view.history
+	if s.source = s.backend; r.kind != history.Across && (uint(from) >= uint(s.versions) || uint(to) >= uint(s.versions)) {
+		var err error
+		if start, from, to, err = s.cross(r); err != nil {
 			return err
 		}
 	}
@@ -114,19 +117,19 @@ func (s *session) prepare(r *request) error {
 		ids[i], s.hopeless = ID(id), s.hopeless || id == 0
 	}
 	pattern := rows.Key{A: uint32(ids[0]), B: uint32(ids[1]), C: uint32(ids[2])}
-	s.query = history.Query{Kind: r.kind, Keys: rows.Matching(pattern), From: r.from, To: r.to, AnyOrder: r.anyOrder}
+	s.query = history.Query{Kind: r.kind, Keys: rows.Matching(pattern), From: from, To: to, AnyOrder: r.anyOrder}
 	if s.left = math.MaxInt64; r.limited {
 		s.left = r.limit
 	}
 	if s.sameGraph, s.onlyGraph, s.states, s.union = [3]bool{}, 0, r.states, nil; r.scope != history.DefaultGraph {
-		return s.prepareGraphs(r, pattern)
+		return s.prepareGraphs(r, start, pattern)
 	}
 	return nil
 }
 
-// prepareGraphs turns a query of the default graph into one of its scope.
-func (s *session) prepareGraphs(r *request, pattern rows.Key) (err error) {
-	h := r.view.history
+// prepareGraphs turns a query of the default graph into one of its scope. The history
+// has the version that it starts from.
+func (s *session) prepareGraphs(r *request, h history.History, pattern rows.Key) (err error) {
 	if r.scope != history.NamedGraphs {
 		if h.Flags()&history.Dataset != 0 {
 			s.query.Scope = history.AllGraphs
@@ -170,7 +173,7 @@ func (s *session) bound(r *request) (n int64, exact bool, err error) {
 	if err := s.prepare(r); err != nil || s.hopeless {
 		return 0, true, err
 	}
-	n, exact, err = s.backend.Bound(s.query)
+	n, exact, err = s.source.Bound(s.query)
 	return n, exact && !s.filtered(), err
 }
 
@@ -179,12 +182,12 @@ func (s *session) open(offset int64) (err error) {
 	case s.hopeless:
 		s.left = 0
 	case s.filtered():
-		s.stream, _, err = s.backend.Open(s.query, 0)
+		s.stream, _, err = s.source.Open(s.query, 0)
 		if s.skip = offset; s.union != nil {
 			s.union.source, s.stream = s.stream, s.union
 		}
 	default:
-		s.stream, s.skip, err = s.backend.Open(s.query, offset)
+		s.stream, s.skip, err = s.source.Open(s.query, offset)
 	}
 	return err
 }

@@ -12,10 +12,11 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/history"
 )
 
-// View is a history as it was at one moment. It is safe for concurrent use, and
+// View is one branch as it was at one moment. It is safe for concurrent use, and
 // caches the terms that it decodes. Closing it hands that cache on to later views.
 type View struct {
 	history history.History
+	branch  string
 	backup  func(ctx context.Context, path string) error
 	users   basics.RefCount
 
@@ -23,8 +24,8 @@ type View struct {
 	attachment  *basics.Attachment
 }
 
-func newView(h history.History, shared *pool, attachment *basics.Attachment, backup func(context.Context, string) error, release func() error) *View {
-	v := &View{history: h, backup: backup, own: new(pool), shared: shared, attachment: attachment}
+func newView(h history.History, branch string, shared *pool, attachment *basics.Attachment, backup func(context.Context, string) error, release func() error) *View {
+	v := &View{history: h, branch: branch, backup: backup, own: new(pool), shared: shared, attachment: attachment}
 	v.users.Free = func() error {
 		shared.put(mostKept, v.own.idle...)
 		v.own.idle = nil
@@ -55,7 +56,7 @@ func (v *View) Verify(ctx context.Context) error {
 	return v.hold(func() error { return v.history.Verify(ctx) })
 }
 
-// Backup copies the history as v sees it to a new or empty folder, and checks
+// Backup copies the history as v sees it, with all branches, to a new or empty folder, and checks
 // every checksum on the way. A writer may run meanwhile. The copy is an archive
 // that can be committed to, even if v is of a frozen file.
 func (v *View) Backup(ctx context.Context, path string) error {
@@ -113,20 +114,25 @@ type Version struct {
 	// version before, or from nothing for version 0.
 	Triples, Added, Deleted int64
 	Snapshot                bool
+	// Author and Source are as in CommitOptions.
+	Author, Source string
+	// Merged is the second parent of a merge, as BRANCH@N by the name that it had then.
+	Merged string
 }
 
 func newVersion(number int, e history.Entry, tags []string) Version {
-	return Version{number, e.Time, tags, e.Message, e.Triples, e.Added, e.Deleted, e.Snapshot}
+	return Version{number, e.Time, tags, e.Message, e.Triples, e.Added, e.Deleted, e.Snapshot, e.Author, e.Source, e.Merged}
 }
 
 // Version returns the log entry of a version.
 func (v *View) Version(number int) (version Version, err error) {
-	if err := checkVersion(number, v.Len()); err != nil {
-		return version, err
-	}
 	err = v.hold(func() error {
-		e, err := v.history.Entry(number)
-		tags, failed := v.history.Tags(number)
+		h, number, err := locate(v.history, number)
+		if err != nil {
+			return err
+		}
+		e, err := h.Entry(number)
+		tags, failed := h.Tags(number)
 		version = newVersion(number, e, tags)
 		return errors.Join(err, failed)
 	})

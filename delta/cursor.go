@@ -298,12 +298,12 @@ func (c *cursor) entriesBelow(key rows.Key) (int64, error) {
 }
 
 // holds reports whether key has an entry, and if so whether its change is in
-// force at the end of the segment.
+// force at the end of the window.
 func (c *cursor) holds(key rows.Key) (holds, found bool, err error) {
 	i, ok, err := c.find(key)
 	if !ok || c.run.Key(i) != key {
 		return false, false, err
 	}
 	err = c.readMarks(i, i+1)
-	return c.marks.holds(i, c.segment.through-c.segment.after), true, err
+	return c.marks.holds(i, c.window.through-c.segment.after), true, err
 }

@@ -45,6 +45,14 @@ type RowWriter struct {
 	scanner RowScanner
 	probes  [kinds][rows.Classes][]*cursor // newest first; valid if probing
 	probing bool
+	// Inherited, oldest first, is what lies between the snapshot and step 0. Set it before use.
+	Inherited []Layer
+}
+
+// Layer is a chain up to a step, from which another goes on. It is for package archive.
+type Layer struct {
+	Chain *Chain
+	Step  uint32
 }
 
 // NewRowWriter returns a writer that continues a chain.
@@ -71,10 +79,14 @@ func (w *RowWriter) Holds(kind Kind, triple rows.Key) (bool, error) {
 			for class := range rows.Class(rows.Classes) {
 				probes := &w.probes[k][class]
 				*probes = (*probes)[:0]
-				w.scanner.each(&w.chain, k, class.Orders()[0], window{0, MaxSteps}, func(c *cursor) bool {
+				newest := func(c *cursor) bool {
 					*probes = slices.Insert(*probes, 0, c)
 					return true
-				})
+				}
+				for _, l := range w.Inherited {
+					w.scanner.each(l.Chain, k, class.Orders()[0], window{0, l.Step}, newest)
+				}
+				w.scanner.each(&w.chain, k, class.Orders()[0], window{0, MaxSteps}, newest)
 			}
 		}
 		w.probing = true

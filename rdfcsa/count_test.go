@@ -61,6 +61,14 @@ func (h *invented) Flags() history.Flags                 { return h.flags }
 func (h *invented) NewSession() (history.Session, error) { return h, nil }
 func (h *invented) Stored(id uint32) ([]byte, error)     { return fmt.Appendf(nil, "ex:%03d", id), nil }
 
+func (h *invented) Line(int) (history.History, error) { return h, nil }
+
+func (h *invented) Tree() (history.Tree, error) {
+	return history.Tree{{End: h.Len(), Name: history.Main}}, nil
+}
+
+func (h *invented) AllKeys(class rows.Class) (rows.Stream, error) { return history.Sorted(h, class) }
+
 func (h *invented) Open(q history.Query, _ int64) (rows.Stream, int64, error) {
 	found := rows.Slice(slices.DeleteFunc(slices.Clone(h.flips), func(r rows.Row) bool { return q.Keys.Order != rows.SPO || r.Less(q.Keys.From) || !r.Less(q.Keys.To) }))
 	return &found, 0, nil
@@ -216,7 +224,7 @@ func TestFlagsAndOptionalParts(t *testing.T) {
 	later := must.Get(with(2, 4))(t)
 	must.OK(t, later.Verify(t.Context()))
 	must.Equal(t, []any{later.Flags(), later.sealed.Version}, []any{history.Relabel, uint32(2)})
-	_, err := with(3, 4)
+	_, err := with(5, 4)
 	must.Fail(t, err, errs.ErrNewerFormat)
 	_, err = with(2, 5)
 	must.Fail(t, err, errs.ErrCorrupt)

@@ -18,7 +18,7 @@ import (
 // triples and of terms, the snapshot strategy after its length, and the history.Flags.
 // The parts are the log, the tags, the dictionary, the membership and the three sections.
 //
-// Optional parts may follow: so far, the named graphs (graphs.go). For each the summary has a
+// Optional parts may follow: the named graphs (graphs.go), and branches (branches.go). For each the summary has a
 // kind, a size, and notes after their length. A reader passes over an even kind that
 // it does not know, and refuses an odd one, or an unknown flag, as newer.
 //
@@ -27,7 +27,7 @@ var format = sealed.Format{Magic: reserved.FrozenMagic, Version: 2}
 
 const maxTriples = math.MaxInt32
 
-// file implements history.History.
+// file implements history.History for all lines laid end to end, which with only main is that.
 type file struct {
 	sealed    *sealed.File
 	versions  int
@@ -37,6 +37,7 @@ type file struct {
 
 	log, tags  records
 	dictionary dictionary
+	lines      history.Flat
 	indexes    [rows.Classes]index
 }
 
@@ -58,7 +59,7 @@ func Open(path string, opts Options) (_ history.History, err error) {
 		ix := &f.indexes[class]
 		ix.cache = make([]atomic.Pointer[block], min(int64(len(class.Orders()))*(ix.triples/blockLen+1), cachedBlocks))
 	}
-	return f, nil
+	return f.Line(0)
 }
 
 func (f *file) readSummary() error {
@@ -74,19 +75,23 @@ func (f *file) readSummary() error {
 	}
 	l.Require(f.log.count() <= min(history.MaxVersions, f.log.size) && d.count() <= d.size && d.count() == (f.termCount+bucketLen-1)/bucketLen)
 	f.versions = int(f.log.count())
+	f.lines = history.Flatten(history.Tree{{End: f.versions, Name: history.Main}})
 	ix.read(&l, rows.Triples, format2)
-	known := f.flags.Known()
+	known, r := f.flags.Known(), reader{body: f.sealed.Region}
 	for format2 && len(l.Rest()) > 0 {
 		kind, part := l.Uint(), layout{at: l.at}
 		l.take(int64(l.UintMax(uint64(l.size))))
-		if part.Reader, part.size = wire.NewReader(l.Bytes()), l.at; kind == graphsPart {
+		switch part.Reader, part.size = wire.NewReader(l.Bytes()), l.at; kind {
+		case graphsPart:
 			f.readGraphs(&part)
-			l.Require(part.Done() && part.at == part.size)
-		} else {
+		case branchesPart:
+			f.readLines(&part, &r)
+		default:
 			known = known && kind%2 == 0
+			continue
 		}
+		l.Require(part.Done() && part.at == part.size)
 	}
-	r := reader{body: f.sealed.Region}
 	if r.require(l.Done() && l.at == l.size, l.size, "the summary is malformed") && !known {
 		return fmt.Errorf("%s is %w: it has a part or an option that this release lacks; upgrade ostrichgo", f.sealed.Name(), errs.ErrNewerFormat)
 	}

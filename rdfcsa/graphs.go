@@ -16,8 +16,7 @@ import (
 //
 // Its notes start with the number of quads. The parts are the membership, the five
 // sections, a sequence with the graph of each position of the first, and five arrays for
-// the sorted keys of rows.State: B, C and D, the version that each starts at, and the
-// version that ends it or else 0.
+// the sorted keys of rows.State: B, C and D, where the flips of each end, and those flips.
 const (
 	graphsPart  = 1
 	stateFields = 5
@@ -31,7 +30,7 @@ func (f *file) readGraphs(l *layout) {
 	for i := range states.states {
 		states.states[i] = l.array()
 		states.triples = states.states[0].count
-		l.Require(states.states[i].count == states.triples && states.states[i].width <= 32)
+		l.Require((states.states[i].count == states.triples || i == stateFields-1) && states.states[i].width <= 32)
 	}
 	l.Require(quads.graphs.count == quads.triples)
 }
@@ -58,11 +57,17 @@ const malformedStates = "the revisions of graphs that start here are malformed"
 // decodeStates is session.decode for the states of graphs.
 func (s *session) decodeStates(b *block, from, to int64) {
 	for position := from; position < to && s.err == nil; position++ {
-		start, end := s.stateField(3, position), s.stateField(4, position)
-		s.require(int(max(start, end)) < s.versions && (end == 0 || start < end), s.states[3].at, malformedStates)
-		if b.keys, b.flips = append(b.keys, s.state(position)), append(b.flips, start); end > 0 {
-			b.flips = append(b.flips, end)
+		var first uint32
+		if position > 0 {
+			first = s.stateField(3, position-1)
 		}
+		end := s.stateField(3, position)
+		for i := first; s.require(first < end, s.states[3].at, malformedStates) && i < end; i++ {
+			flip := s.stateField(4, int64(i))
+			s.require(int(flip) < s.versions && (i == first || b.flips[len(b.flips)-1] < flip), s.states[4].at, malformedStates)
+			b.flips = append(b.flips, flip)
+		}
+		b.keys = append(b.keys, s.state(position))
 		b.endTriple()
 	}
 }
@@ -114,11 +119,10 @@ func (o *output) putGraphs(ctx context.Context, quads, states *spill.Sorter, sha
 		fields[i] = newNumbers(o.space)
 	}
 	err := drain(ctx, states, func(flips []rows.Row) error {
-		values := [stateFields]uint32{flips[0].B, flips[0].C, flips[0].D, flips[0].Mark}
-		if len(flips) > 1 {
-			values[4] = flips[1].Mark
+		for _, flip := range flips {
+			fields[4].add(uint64(flip.Mark))
 		}
-		for i, v := range values {
+		for i, v := range [...]uint32{flips[0].B, flips[0].C, flips[0].D, uint32(fields[4].count)} {
 			fields[i].add(uint64(v))
 		}
 		return nil

@@ -14,7 +14,7 @@ import (
 // tags after its length. The tags are records too, in byte order: the name after
 // its length, and the version.
 
-func (o *output) putLog(h history.History) error {
+func (o *output) putLog(h *history.Copy) error {
 	var record []byte
 	log, tags := newRecords(o.space), newRecords(o.space)
 	tagged := map[string]int{}
@@ -60,16 +60,19 @@ func (f *file) Tags(version int) ([]string, error) {
 	return tags, err
 }
 
-// Tagged implements history.History.
-func (f *file) Tagged(name string) (int, error) {
-	r, version := reader{body: f.sealed.Region}, -1
+// TagRef implements history.History.
+func (f *file) TagRef(name string) (history.Ref, error) {
+	r, version := reader{body: f.sealed.Region}, history.Nowhere
 	sort.Search(int(f.tags.count()), func(i int) bool {
 		record := wire.NewReader(r.record(&f.tags, int64(i)))
 		found, named := string(record.Bytes()), record.Uint()
 		if r.require(record.Done() && named < uint64(f.versions), f.tags.at, "the tags that start here are malformed") && found == name {
-			version = int(named)
+			version = f.lines.Ref(int(named))
 		}
 		return found >= name
 	})
 	return version, r.err
 }
+
+// Tagged implements history.History.
+func (f *file) Tagged(name string) (int, error) { return history.Tagged(f, name) }

@@ -24,41 +24,36 @@ type source struct {
 }
 
 // readSource reads the triples of a history, and gives their terms to a dictionary.
-func readSource(ctx context.Context, space *spill.Space, h history.History, terms *dictionaryWriter) (*source, error) {
-	s := &source{space: space, lastID: h.LastID(), flips: space.Buffer(), oldIDs: space.Buffer()}
-	session, err := h.NewSession()
-	if err != nil || h.Len() == 0 {
+func readSource(ctx context.Context, space *spill.Space, all *history.Copy, terms *dictionaryWriter) (*source, error) {
+	s := &source{space: space, lastID: all.Source.LastID(), flips: space.Buffer(), oldIDs: space.Buffer()}
+	var used basics.Bitset
+	err := all.Read(ctx, func(flips []rows.Row) error {
+		count := &s.counts[flips[0].Class()]
+		if *count++; *count > maxTriples {
+			return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
+		}
+		for _, id := range flips[0].Terms() {
+			if !used.Has(uint64(id)) {
+				used.Add(uint64(id))
+			}
+		}
+		s.flips.PutRows(flips...)
+		return s.flips.Err()
+	})
+	if err != nil || all.Len() == 0 {
 		return s, err
 	}
-	var used basics.Bitset
-	for class := rows.Triples; class < rows.Classes && err == nil; class++ {
-		err = history.EachKey(ctx, session, class, s.lastID, func(group []rows.Row) error {
-			if s.counts[class]++; s.counts[class] > maxTriples {
-				return fmt.Errorf("the number of distinct triples is %w of %d for a frozen file", errs.ErrLimit, maxTriples)
-			}
-			for _, id := range group[0].Terms() {
-				if !used.Has(uint64(id)) {
-					used.Add(uint64(id))
-				}
-			}
-			s.flips.PutRows(group...)
-			return s.flips.Err()
-		})
-	}
-	if err != nil {
-		return nil, err
-	}
-	return s, s.sortTerms(ctx, session, &used, terms)
+	return s, s.sortTerms(ctx, all, &used, terms)
 }
 
-func (s *source) sortTerms(ctx context.Context, session history.Session, used *basics.Bitset, terms *dictionaryWriter) error {
+func (s *source) sortTerms(ctx context.Context, all *history.Copy, used *basics.Bitset, terms *dictionaryWriter) error {
 	unsorted := stage.New(s.space)
 	defer unsorted.Reset()
 	for id := uint32(1); id <= s.lastID; id++ {
 		if !used.Has(uint64(id)) {
 			continue
 		}
-		stored, err := session.Stored(id)
+		stored, err := all.Stored(id)
 		if err != nil {
 			return err
 		}

@@ -32,7 +32,16 @@ func (f *file) Verify(ctx context.Context) error {
 	if err := s.verifyLog(changes); err != nil {
 		return err
 	}
-	return history.VerifyGraphs(ctx, f, func(reason string) error { return f.sealed.Corrupt(f.indexes[rows.States].states[0].at, reason) })
+	for line := range f.lines.Tree {
+		h, err := f.Line(line)
+		if err == nil {
+			err = history.VerifyGraphs(ctx, h, func(reason string) error { return f.sealed.Corrupt(f.indexes[rows.States].states[0].at, reason) })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // verifyTerms returns the kind of each term.
@@ -53,6 +62,14 @@ func (s *session) verifyTerms(ctx context.Context) []rdf.Kind {
 func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []rdf.Kind, changes [][2]int64) {
 	var last rows.Key
 	var flips []uint32
+	var marked []rows.Row
+	count := func(version int, present bool) {
+		if present {
+			changes[version][0]++
+		} else {
+			changes[version][1]++
+		}
+	}
 	t := &s.sections[order].tally
 	digests := make([]uint64, len(t.levels))
 	for position := int64(0); position < s.triples && cmp.Or(s.err, ctx.Err()) == nil; position++ {
@@ -72,9 +89,11 @@ func (s *session) verifySection(ctx context.Context, order rows.Order, kinds []r
 		isNode := func(id uint32) bool { return kinds[id] == rdf.KindIRI || kinds[id] == rdf.KindBlank }
 		s.require(back == position && isNode(key.A) && kinds[key.B] == rdf.KindIRI && (key.D == 0 || isNode(key.D)),
 			s.sections[order].psi.blocks.at, "the index does not spell valid triples")
-		for i, flip := range flips {
-			changes[flip][i%2]++
+		marked = marked[:0]
+		for _, flip := range flips {
+			marked = append(marked, rows.Row{Mark: flip})
 		}
+		s.lines.Changes(marked, count)
 	}
 	for level, want := range digests {
 		if got := s.verifyLevel(ctx, t, level); ctx.Err() == nil {
@@ -119,15 +138,18 @@ func (s *session) verifyLevel(ctx context.Context, t *tally, level int) (digest 
 }
 
 func (s *session) verifyLog(changes [][2]int64) error {
-	var last history.Entry
 	var tags int64
 	for version, want := range changes {
 		e, names, err := s.logRecord(version)
-		ok := want == [2]int64{e.Added, e.Deleted} && e.Triples == last.Triples+e.Added-e.Deleted && (version == 0 || !e.Time.Before(last.Time))
+		var last history.Entry
+		if version > 0 && err == nil {
+			last, err = s.Entry(s.lines.Before(version))
+		}
+		ok := (e.Merged == "" || s.lines.Has(e.From)) && want == [2]int64{e.Added, e.Deleted} && e.Triples == last.Triples+e.Added-e.Deleted && (version == 0 || !e.Time.Before(last.Time))
 		for i := 0; i < len(names) && err == nil; i++ {
-			var tagged int
-			tagged, err = s.Tagged(names[i])
-			ok = ok && tagged == version && (i == 0 || names[i-1] < names[i])
+			var tagged history.Ref
+			tagged, err = s.TagRef(names[i])
+			ok = ok && tagged == s.lines.Ref(version) && (i == 0 || names[i-1] < names[i])
 		}
 		if err != nil {
 			return err
@@ -135,7 +157,7 @@ func (s *session) verifyLog(changes [][2]int64) error {
 		if !ok {
 			return s.sealed.Corrupt(s.log.at, fmt.Sprintf("the log entry of version %d does not agree with its changes or its tags", version))
 		}
-		last, tags = e, tags+int64(len(names))
+		tags += int64(len(names))
 	}
 	s.require(tags == s.tags.count(), s.tags.at, "a tag is not listed with its version")
 	return s.err

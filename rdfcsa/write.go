@@ -14,7 +14,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 )
 
-// Write writes the frozen file of a history for package archive.
+// Write writes the frozen file of a history, with all its branches, for package archive.
 func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (err error) {
 	if err := opts.Validate(); err != nil {
 		return err
@@ -24,22 +24,27 @@ func Write(ctx context.Context, w io.Writer, h history.History, opts Options) (e
 	defer func() { err = errors.Join(err, space.Close()) }()
 
 	o, terms := &output{space: space}, &dictionaryWriter{pieces: space.Buffer()}
-	source, err := readSource(ctx, space, h, terms)
+	all, err := history.NewCopy(h, nil)
+	if err != nil {
+		return err
+	}
+	source, err := readSource(ctx, space, all, terms)
 	if err != nil {
 		return err
 	}
 	o.note(uint64(source.counts[rows.Triples]), uint64(terms.count))
 	o.summary = wire.AppendBytes(o.summary, h.Strategy())
 	o.note(uint64(h.Flags()))
-	if err := o.putLog(h); err != nil {
+	if err := o.putLog(all); err != nil {
 		return err
 	}
 	if err := o.putDictionary(ctx, terms); err != nil {
 		return err
 	}
-	if err := o.putKeys(ctx, source, shape{opts, source.counts, h.Len(), int64(terms.count)}); err != nil {
+	if err := o.putKeys(ctx, source, shape{opts, source.counts, all.Len(), int64(terms.count)}); err != nil {
 		return err
 	}
+	o.putLines(all.Tree)
 	_, err = sealed.Write(w, format, func(body *sealed.Summer) ([]byte, error) {
 		return o.summary, cmp.Or(o.writeTo(body), ctx.Err())
 	})

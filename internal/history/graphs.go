@@ -38,7 +38,14 @@ func VerifyGraphs(ctx context.Context, h Readable, corrupt func(string) error) e
 	wrong := func() error {
 		return corrupt(fmt.Sprintf("the revisions of graph %d do not agree with its changes", last.Graph))
 	}
-	err = EachKey(ctx, states, rows.States, h.LastID(), func(flips []rows.Row) error {
+	revisions, err := Sorted(states, rows.States)
+	if err != nil {
+		return err
+	}
+	err = rows.EachGroup(ctx, revisions, func(flips []rows.Row) error {
+		if err := checkFlips(flips, rows.States, h.LastID(), h.Len()); err != nil {
+			return err
+		}
 		s, version := flips[0].State(), flips[0].Mark
 		if s.Graph != last.Graph {
 			if ended > 0 || len(tally) > 0 {
@@ -54,9 +61,9 @@ func VerifyGraphs(ctx context.Context, h Readable, corrupt func(string) error) e
 				return err
 			}
 		}
-		change, changed := tally[int(version)]
+		change := tally[int(version)]
 		ok = ok && h.Flags()&Dataset != 0 && len(flips) <= 2 && s.Revision == last.Revision+1 && version == ended && (version > 0 || s.Revision == 0) &&
-			s.Triples == last.Triples+change.Added-change.Deleted && (changed || s.Exists != last.Exists)
+			s.Triples == last.Triples+change.Added-change.Deleted
 		delete(tally, int(version))
 		if last, ended = s, 0; len(flips) > 1 {
 			ended = flips[1].Mark

@@ -4,6 +4,7 @@ package history
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/wire"
@@ -14,7 +15,7 @@ import (
 // MaxVersions is the most versions that a history can have.
 const MaxVersions = 1 << 30
 
-// History is one unchanging state of a history. It is safe for concurrent use.
+// History is one branch of an archive, in one unchanging state. It is safe for concurrent use.
 // Its methods, and those of its sessions, may fault on a mapping.
 type History interface {
 	// Len returns the number of versions.
@@ -23,8 +24,20 @@ type History interface {
 	Entry(version int) (Entry, error)
 	// Tags returns the names of a version, sorted.
 	Tags(version int) ([]string, error)
-	// Tagged returns the version with a name, or -1.
+	// TagRef returns the version with a name, which may be of any line, or Nowhere.
+	TagRef(name string) (Ref, error)
+	// Tagged returns its own version with a name, or -1.
 	Tagged(name string) (int, error)
+	// Path returns where its versions are.
+	Path() Path
+	// Line returns the history that ends with a line, or ErrNoLine. It needs no Close, and
+	// its terms have the same IDs.
+	Line(number int) (History, error)
+	// Named returns the line of a branch, or -1.
+	Named(branch string) (int, error)
+	Tree() (Tree, error)
+	// AllKeys streams the flips of every key of a class, in key order and flat versions.
+	AllKeys(class rows.Class) (rows.Stream, error)
 	// LastID returns the highest ID that may name a term.
 	LastID() uint32
 	NewSession() (Session, error)
@@ -42,6 +55,21 @@ type History interface {
 	Flags() Flags
 	Close() error
 }
+
+// Tagged implements History.Tagged.
+func Tagged(h History, name string) (int, error) {
+	ref, err := h.TagRef(name)
+	if !h.Path().Has(ref) {
+		return -1, err
+	}
+	return ref.Version, err
+}
+
+// Nowhere is the Ref of no version.
+var Nowhere = Ref{Version: -1}
+
+// ErrNoLine reports the number of a line that does not exist.
+var ErrNoLine = errors.New("there is no such line")
 
 // Flags is the options that a history remembers.
 type Flags uint64
@@ -132,14 +160,28 @@ func (q *Query) Orders() []rows.Order {
 // Entry is what the log says of a version.
 //
 // It is encoded as varints: the time in Unix seconds (signed) and nanoseconds,
-// the triples, added and deleted, 1 for a snapshot or else 0, and then the
-// length and bytes of the message.
+// the triples, added and deleted, 1 for a snapshot plus 2 if there is more, and then
+// the message after its length. More is the author, the source and what was merged, each
+// after its length, and the line and the version of that.
 type Entry struct {
 	Time                    time.Time
 	Message                 string
 	Triples, Added, Deleted int64 // in all graphs
 	Snapshot                bool
+	Origin
 }
+
+// Origin says where a version came from.
+type Origin struct {
+	Author, Source string
+	Merged         string // its second parent, as it was named then
+	From           Ref    // that parent
+}
+
+const (
+	isSnapshot = 1 << iota
+	hasOrigin
+)
 
 // MaxTriples bounds every stored count of triples.
 const MaxTriples = 1 << 48
@@ -149,19 +191,29 @@ func ValidTime(t time.Time) bool { return t.UTC().Year() >= 0 && t.UTC().Year() 
 
 // Append appends the encoding of e.
 func (e *Entry) Append(dst []byte) []byte {
-	var snapshot uint64
+	var flags uint64
 	if e.Snapshot {
-		snapshot = 1
+		flags = isSnapshot
+	}
+	if e.Origin != (Origin{}) {
+		flags |= hasOrigin
 	}
 	dst = vsi.AppendInt(dst, e.Time.Unix())
-	dst = wire.AppendUints(dst, uint64(e.Time.Nanosecond()), uint64(e.Triples), uint64(e.Added), uint64(e.Deleted), snapshot)
-	return wire.AppendBytes(dst, e.Message)
+	dst = wire.AppendUints(dst, uint64(e.Time.Nanosecond()), uint64(e.Triples), uint64(e.Added), uint64(e.Deleted), flags)
+	if dst = wire.AppendBytes(dst, e.Message); flags&hasOrigin == 0 {
+		return dst
+	}
+	dst = wire.AppendBytes(wire.AppendBytes(wire.AppendBytes(dst, e.Author), e.Source), e.Merged)
+	return wire.AppendUints(dst, uint64(e.From.Line), uint64(e.From.Version))
 }
 
 // Read sets e from a record.
 func (e *Entry) Read(r *wire.Reader) {
 	e.Time = time.Unix(r.Int(), int64(r.UintMax(uint64(time.Second-1)))).UTC()
 	e.Triples, e.Added, e.Deleted = int64(r.UintMax(MaxTriples)), int64(r.UintMax(MaxTriples)), int64(r.UintMax(MaxTriples))
-	e.Snapshot, e.Message = r.UintMax(1) == 1, string(r.Bytes())
+	flags := r.UintMax(isSnapshot | hasOrigin)
+	if e.Snapshot, e.Message, e.Origin = flags&isSnapshot != 0, string(r.Bytes()), (Origin{}); flags&hasOrigin != 0 {
+		e.Origin = Origin{string(r.Bytes()), string(r.Bytes()), string(r.Bytes()), Ref{int(r.UintMax(MaxLines - 1)), int(r.UintMax(MaxVersions - 1))}}
+	}
 	r.Require(ValidTime(e.Time))
 }

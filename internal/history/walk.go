@@ -1,24 +1,27 @@
 package history
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
-// EachKey passes use the rows of Across for every key of a class, in a history that
-// has versions. The IDs of their terms are from 1 to lastID.
-func EachKey(ctx context.Context, s Session, class rows.Class, lastID uint32, use func(group []rows.Row) error) error {
-	all, _, err := s.Open(Query{Kind: Across, Keys: rows.All(class.Orders()[0]), Sorted: true}, 0)
-	if err != nil {
-		return err
+// checkFlips returns an error unless they are those of a key of a class, with IDs up to lastID.
+func checkFlips(flips []rows.Row, class rows.Class, lastID uint32, versions int) error {
+	if k := flips[0].Key; k.Class() != class || !k.Within(1, lastID) {
+		return fmt.Errorf("%w: a triple has a term that the dictionary lacks", errs.ErrCorrupt)
 	}
-	return rows.EachGroup(ctx, all, func(group []rows.Row) error {
-		if k := group[0].Key; k.Class() != class || !k.Within(1, lastID) {
-			return fmt.Errorf("%w: a triple has a term that the dictionary lacks", errs.ErrCorrupt)
+	for i, flip := range flips {
+		if int(flip.Mark) >= versions || i > 0 && flip.Mark <= flips[i-1].Mark {
+			return ErrInconsistent
 		}
-		return use(group)
-	})
+	}
+	return nil
+}
+
+// Sorted streams the flips of every key of a class in one history, which has versions.
+func Sorted(s Session, class rows.Class) (rows.Stream, error) {
+	all, _, err := s.Open(Query{Kind: Across, Keys: rows.All(class.Orders()[0]), Sorted: true}, 0)
+	return all, err
 }

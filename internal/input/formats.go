@@ -54,7 +54,7 @@ func (r *reader) file(path string, as role, blanks *blankNodes) error {
 	source, opts := r.feed.opts.Stdin, r.feed.opts
 	f := file{format: opts.Format, escaped: opts.HDTEscapes, opts: rdf.ReadOptions{
 		Name: displayName(path), Base: opts.Base, Encoding: opts.Encoding, KeepLineEnds: opts.KeepLineEnds, Memory: opts.Memory, Warn: r.remark,
-		Graphs: opts.Dataset && as != deletions,
+		Graphs: as != deletions,
 	}}
 	if opts.Skip != nil {
 		f.opts.Skip = r.skip
@@ -122,11 +122,11 @@ func (r *reader) triples(f file, as role, blanks *blankNodes) error {
 			blanks.note(t)
 		}
 	}
-	if r.graphs.warnIfUnmatched(r.remark); as != whole {
+	if r.graphs.report(r.remark); as != whole {
 		return nil
 	}
 	if empty {
-		r.warn(f.opts.Name + " has no triples, so its version is empty")
+		r.warn(f.opts.Name + " has no triples, so its " + map[bool]string{false: "version", true: "graph"}[r.graphs.into != ""] + " is empty")
 	}
 	return r.send(true)
 }
@@ -208,8 +208,11 @@ func (r *reader) patch(f file) error {
 	for row, err := range patch.Read(textin.Uncompressed(f.Reader), f.opts) {
 		switch {
 		case err != nil:
-		case row.Quad.IsGraph(): // a header, which belongs with the rows after it
+		case row.Quad.IsGraph() && r.graphs.all: // a header, which belongs with the rows after it
 			headed, err = true, r.add(rdf.QuadChange{Quad: row.Quad, Deleted: row.Op == patch.Delete})
+		case row.Quad.IsGraph() && row.Op == patch.Delete:
+			r.remark(fmt.Sprintf("%s: the header that drops %v is passed over, since it needs a dataset archive and no --into", f.opts.Name, row.Quad.Graph))
+		case row.Quad.IsGraph():
 		case row.Op == patch.Add || row.Op == patch.Delete:
 			var keep bool
 			loose = true
@@ -226,7 +229,7 @@ func (r *reader) patch(f file) error {
 			return err
 		}
 	}
-	if r.graphs.warnIfUnmatched(r.warn); loose || headed || versions == 0 {
+	if r.graphs.report(r.warn); loose || headed || versions == 0 {
 		return end(false)
 	}
 	return nil

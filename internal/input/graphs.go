@@ -22,7 +22,7 @@ const mostGraphsListed = 20
 // apply to what came before them, so only a dump starts afresh.
 type graphs struct {
 	all           bool // it keeps every quad as it is
-	into          bool
+	into          rdf.Term
 	chosen        bool
 	name          rdf.Term
 	holders       *holders // for the union
@@ -42,7 +42,7 @@ func CheckGraph(choice string) error {
 
 func newGraphs(opts Options) (g graphs, err error) {
 	choice := opts.Graph
-	g.all, g.into = opts.Dataset, opts.Into != ""
+	g.all, g.into = opts.Dataset, opts.Into
 	switch g.chosen = choice != ""; {
 	case choice == Union:
 		g.holders = newHolders(opts)
@@ -79,7 +79,10 @@ func (g *graphs) keep(quad *rdf.Quad, deleted bool) (keep bool, err error) {
 		return true, nil
 	}
 	q := *quad
-	quad.Graph = ""
+	if quad.Graph = ""; q.IsGraph() { // it is empty, and can be chosen
+		g.matched = g.matched || g.chosen && q.Graph == g.name
+		return false, nil
+	}
 	if g.holders != nil {
 		if keep, err = g.holders.apply(q, deleted); err != nil {
 			err = fmt.Errorf("%s: %w", g.file, err)
@@ -112,7 +115,7 @@ func listGraphs(graphs []rdf.Term) string {
 func (g *graphs) check() error {
 	const choices = "choose with --graph IRI or --graph default, or merge them with --graph union"
 	several := "several graphs, and this archive holds one: %s; keep them all with --dataset, " + choices
-	if g.into {
+	if g.into != "" {
 		several = "several graphs, and --into takes one: %s; " + choices
 	}
 	switch {
@@ -134,9 +137,12 @@ func (g *graphs) unmatched() string {
 	return g.file + " has nothing in the graph that --graph names; it has " + listGraphs(g.seen)
 }
 
-func (g *graphs) warnIfUnmatched(warn func(string)) {
+// report warns of a choice of graph that may be a slip.
+func (g *graphs) report(warn func(string)) {
 	if message := g.unmatched(); message != "" {
 		warn(message)
+	} else if g.into != "" && !g.chosen && len(g.seen) == 1 && g.seen[0] != "" && g.seen[0] != g.into {
+		warn(fmt.Sprintf("%s is about the graph %v, but is applied to the one that --into names", g.file, g.seen[0]))
 	}
 }
 

@@ -12,6 +12,25 @@ type State struct {
 	Triples  int64
 }
 
+// NoState comes before the first revision of a graph.
+var NoState = State{Revision: -1}
+
+// Change is what one version does to a graph.
+type Change struct {
+	Net     int64
+	Changed bool // a quad of it has
+	Kept    bool // it is to exist even without triples
+	Dropped bool // before it was given any that it has now
+}
+
+// Next returns the state that a graph is left in, and whether that is a new revision.
+// A graph goes with its last triple, unless it is kept.
+func (s State) Next(graph uint32, c Change) (next State, revised bool) {
+	next = State{Graph: graph, Revision: s.Revision + 1, Triples: s.Triples + c.Net}
+	next.Exists = next.Triples > 0 || c.Kept || s.Exists && !c.Changed && !c.Dropped
+	return next, c.Changed || next.Exists != s.Exists
+}
+
 // MaxGraphTriples is the most that a State can count.
 const MaxGraphTriples = math.MaxUint32 - 2
 

@@ -3,7 +3,6 @@ package catalog
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"strings"
 
 	"github.com/ostrichgo/ostrichgo/btree"
@@ -13,18 +12,18 @@ import (
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
-// Catalog reads the catalog of one transaction. It is safe for concurrent use.
+// Catalog reads the catalog of one transaction, as one line sees it. It is safe for concurrent use.
 type Catalog struct {
 	Tx     *pager.Tx
 	Head   Head
+	Number int           // of the line
+	own    history.Line  // unless that is 0
+	above  history.Path  // what leads to it
 	forest *btree.Forest // nil after Reuse
 	tree   *btree.Tree
 }
 
-// ErrInconsistent reports changes that contradict the log.
-var ErrInconsistent = fmt.Errorf("%w: the changes do not agree with the log; verify says where", errs.ErrCorrupt)
-
-// Open reads the head. A new file has a catalog with no versions.
+// Open reads the head, and enters line 0. A new file has a catalog with no versions.
 func (c *Catalog) Open(tx *pager.Tx) (err error) {
 	c.Tx = tx
 	defer errs.Catch(errs.Arm(), &err)
@@ -34,7 +33,7 @@ func (c *Catalog) Open(tx *pager.Tx) (err error) {
 	if c.tree, err = c.forest.Tree(catalogTree); err != nil {
 		return err
 	}
-	b, _, err := c.tree.Get(keyOf(headKeys))
+	b, _, err := c.tree.Get(keyOf(0, headKeys))
 	if c.tree.Root() == 0 {
 		c.Head.Flags = history.OneHDT
 	} else if err == nil && !c.Head.decode(b) {
@@ -46,25 +45,32 @@ func (c *Catalog) Open(tx *pager.Tx) (err error) {
 // Reuse is Open for a reading transaction of the commit that another catalog is of.
 func (c *Catalog) Reuse(tx *pager.Tx, same *Catalog) {
 	tree := btree.Open(tx, same.tree.Root())
-	*c = Catalog{Tx: tx, Head: same.Head, tree: &tree}
+	*c = *same
+	c.Tx, c.forest, c.tree = tx, nil, &tree
 }
 
 // Corrupt returns the error for a catalog that makes no sense.
 func (c *Catalog) Corrupt(reason string) error { return c.Tx.Corrupt(c.tree.Root(), reason) }
 
-// Span returns the span that answers for a version, and whether it is the last.
-func (c *Catalog) Span(version int) (s *Span, final bool, err error) {
-	cursor, s := c.tree.Cursor(), new(Span)
-	// The head comes after all spans, so there is always a key to step back from.
-	ok := cursor.Seek(versionKey(spanKeys, version+1))
+// Span returns the span of a line that answers for a version, and whether it is the line's last.
+func (c *Catalog) Span(at history.Ref) (s *Span, final bool, err error) {
+	l, err := c.ReadLine(at.Line)
+	if err != nil {
+		return nil, false, err
+	}
+	cursor, s, key := c.tree.Cursor(), new(Span), func(version int) string {
+		return string(versionKey(spanKeys, history.Ref{Line: at.Line, Version: version}))
+	}
+	// The head or the line comes after all spans, so there is always a key to step back from.
+	ok := cursor.Seek([]byte(key(at.Version + 1)))
 	next := string(cursor.Key())
-	final = !strings.HasPrefix(next, string(keyOf(spanKeys)))
-	ok = ok && cursor.Prev() && s.decode(cursor.Value()) && string(cursor.Key()) == string(versionKey(spanKeys, s.First())) &&
-		s.First() <= version && version <= s.Last() && s.Last() < c.Head.Versions
+	final = !strings.HasPrefix(next, string(keyOf(at.Line, spanKeys)))
+	ok = ok && cursor.Prev() && s.decode(cursor.Value()) && string(cursor.Key()) == key(s.First()) &&
+		s.First() <= at.Version && at.Version <= s.Last() && s.Last() < l.End && s.First() >= l.First-1 && s.Inherits() == (s.First() < l.First)
 	if final {
-		ok = ok && s.Last() == c.Head.Versions-1
+		ok = ok && s.Last() == l.End-1
 	} else {
-		ok = ok && version < s.Last() && next == string(versionKey(spanKeys, s.Last()))
+		ok = ok && at.Version < s.Last() && next == key(s.Last())
 	}
 	if !ok {
 		return nil, false, cmp.Or(cursor.Err(), cursor.Corrupt("the catalog has no valid chain for a version"))
@@ -76,8 +82,10 @@ func (c *Catalog) Span(version int) (s *Span, final bool, err error) {
 func (c *Catalog) Flags() history.Flags { return c.Head.Flags }
 
 // Entry implements history.History.
-func (c *Catalog) Entry(version int) (e history.Entry, err error) {
-	b, _, err := c.tree.Get(versionKey(logKeys, version))
+func (c *Catalog) Entry(version int) (history.Entry, error) { return c.entry(c.Ref(version)) }
+
+func (c *Catalog) entry(at history.Ref) (e history.Entry, err error) {
+	b, _, err := c.tree.Get(versionKey(logKeys, at))
 	r := wire.NewReader(b)
 	if e.Read(&r); err == nil && !r.Done() {
 		err = c.Corrupt("the log has no valid entry for a version")
@@ -87,34 +95,49 @@ func (c *Catalog) Entry(version int) (e history.Entry, err error) {
 
 // Tags implements history.History.
 func (c *Catalog) Tags(version int) (names []string, err error) {
-	cursor, start := c.tree.Cursor(), versionKey(nameKeys, version)
+	cursor, start := c.tree.Cursor(), versionKey(nameKeys, c.Ref(version))
 	for ok := cursor.Seek(start); ok && bytes.HasPrefix(cursor.Key(), start); ok = cursor.Next() {
 		names = append(names, string(cursor.Key()[len(start):]))
 	}
 	return names, cursor.Err()
 }
 
-// Tagged implements history.History.
-func (c *Catalog) Tagged(name string) (int, error) {
-	b, found, err := c.tree.Get(append(keyOf(tagKeys), name...))
+// TagRef implements history.History.
+func (c *Catalog) TagRef(name string) (history.Ref, error) {
+	b, found, err := c.tree.Get(append(keyOf(0, tagKeys), name...))
 	if !found {
-		return -1, err
+		return history.Nowhere, err
 	}
-	r := wire.NewReader(b)
-	if version := r.Uint(); r.Done() && version < uint64(c.Head.Versions) {
-		return int(version), nil
+	if ref, ok := decodeRef(b); ok && ref.Line <= c.Head.LastLine {
+		if l, err := c.ReadLine(ref.Line); err != nil || l.First <= ref.Version && ref.Version < l.End {
+			return ref, err
+		}
 	}
-	return -1, c.Corrupt("a tag names a version that does not exist")
+	return history.Nowhere, c.Corrupt("a tag names a version that does not exist")
 }
 
-// Spans returns the spans in order.
-func (c *Catalog) Spans() (all []*Span, err error) {
-	for version, final := 0, c.Head.Versions == 0; !final; version = all[len(all)-1].Last() {
+// Spans returns those of a line in order.
+func (c *Catalog) Spans(line int) (all []*Span, err error) {
+	l, err := c.ReadLine(line)
+	for version, final := max(l.First-1, 0), l.End == 0; !final && err == nil; {
 		var s *Span
-		if s, final, err = c.Span(version); err != nil {
-			return nil, err
+		if s, final, err = c.Span(history.Ref{Line: line, Version: version}); err == nil {
+			all, version = append(all, s), s.Last()
 		}
-		all = append(all, s)
 	}
-	return all, nil
+	return all, err
+}
+
+// EachSpan passes use the spans of all lines.
+func (c *Catalog) EachSpan(use func(line int, s *Span) error) error {
+	for line := range c.Head.LastLine + 1 {
+		spans, err := c.Spans(line)
+		for i := 0; i < len(spans) && err == nil; i++ {
+			err = use(line, spans[i])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -45,7 +45,7 @@ func stored(t *testing.T, edit func(*Editor)) (*Catalog, *simfs.FS) {
 	put(t, &e, 0, 3, 5)
 	put(t, &e, 5, 5, 256)
 	put(t, &e, 256, 299, 299)
-	must.OK(t, e.SetTag("one", 1))
+	must.OK(t, e.SetTag("one", history.Ref{Version: 1}))
 	edit(&e)
 	must.OK(t, e.Flush())
 	must.OK(t, e.Commit())
@@ -62,7 +62,7 @@ func TestEveryVersionHasItsEntryAndItsSpan(t *testing.T) {
 	for _, want := range []struct{ from, to, snapshot int }{{0, 5, 3}, {5, 256, 5}, {256, 300, 299}} {
 		for version := want.from; version < want.to; version++ {
 			must.Equal(t, must.Get(c.Entry(version))(t), entryOf(version))
-			s, final, err := c.Span(version)
+			s, final, err := c.Span(history.Ref{Version: version})
 			must.OK(t, err)
 			must.Equal(t, []any{s.Snapshot.Version, final, s.Growth}, []any{want.snapshot, want.to == 300, Growth{1, 2, 3, 0.5, 4}})
 			leadsTo := version
@@ -79,15 +79,15 @@ func TestTagsAgreeByNameAndByVersion(t *testing.T) {
 	c, _ := stored(t, func(e *Editor) {
 		for range 200 {
 			name, version := fmt.Sprint("t", rng.IntN(30)), rng.IntN(5)-1
-			must.OK(t, e.SetTag(name, version))
-			must.Equal(t, must.Get(e.Tagged(name))(t), version)
+			must.OK(t, e.SetTag(name, history.Ref{Version: version}))
+			must.Equal(t, must.Get(e.TagRef(name))(t), history.Ref{Version: version})
 			want[name] = version
 		}
 	})
 	must.OK(t, c.Verify())
 	names := map[int][]string{}
 	for _, name := range slices.Sorted(maps.Keys(want)) {
-		must.Equal(t, must.Get(c.Tagged(name))(t), want[name])
+		must.Equal(t, must.Get(c.TagRef(name))(t), history.Ref{Version: want[name]})
 		names[want[name]] = append(names[want[name]], name)
 	}
 	for version := range 5 {
@@ -102,8 +102,8 @@ func TestVerifyRefusesRecordsThatDisagree(t *testing.T) {
 		"a span within a span": func(e *Editor) { put(t, e, 7, 7, 256) },
 		"a short last span":    func(e *Editor) { put(t, e, 256, 298, 298) },
 		"an entry too many":    func(e *Editor) { e.PutEntry(300, entryOf(300)) },
-		"a tag past the end":   func(e *Editor) { must.OK(t, e.SetTag("late", 300)) },
-		"a tag listed once":    func(e *Editor) { delete(e.edits, string(keyOf(tagKeys))+"one") },
+		"a tag past the end":   func(e *Editor) { must.OK(t, e.SetTag("late", history.Ref{Version: 300})) },
+		"a tag listed once":    func(e *Editor) { delete(e.edits, string(keyOf(0, tagKeys))+"one") },
 	} {
 		c, _ := stored(t, edit)
 		if err := c.Verify(); !errors.Is(err, errs.ErrCorrupt) {
@@ -122,8 +122,8 @@ func TestFindNeedsNoRootRecords(t *testing.T) {
 	pages := must.Get(db.Begin())(t)
 	defer pages.Close()
 	found := must.Get(Find(t.Context(), pages, nil))(t)[0]
-	must.Equal(t, []int{found.Versions, len(found.Spans), len(found.Entries), found.Tags["one"]}, []int{300, 3, 300, 1})
-	must.Equal(t, found.Entries[123], entryOf(123))
+	must.Equal(t, []int{found.Lines[0].Versions, len(found.Lines[0].Spans), len(found.Lines[0].Entries), found.Tags["one"].Version}, []int{300, 3, 300, 1})
+	must.Equal(t, found.Lines[0].Entries[123], entryOf(123))
 }
 
 func TestARevertUndoesGrowthButNotItsEntry(t *testing.T) {

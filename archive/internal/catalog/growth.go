@@ -8,7 +8,7 @@ import (
 
 // Growth is what the forward chain has come to, for snapshot strategies.
 type Growth struct {
-	Added, Deleted int64 // from the snapshot to the newest version
+	Added, Deleted int64 // from the snapshot to the newest version. Undoing what a line inherited makes them negative
 	Entries        int64 // changes that were not local
 	ChangeRatio    float64
 	FirstDuration  time.Duration
@@ -39,6 +39,6 @@ func (g *Growth) Count(e delta.Event) {
 // EndStep accounts for a step whose events have been counted.
 func (g *Growth) EndStep(snapshotTriples int64) {
 	if union := snapshotTriples + g.Added; union > 0 {
-		g.ChangeRatio += float64(g.Added+g.Deleted) / float64(union)
+		g.ChangeRatio += float64(max(g.Added+g.Deleted, 0)) / float64(union)
 	}
 }

@@ -23,12 +23,16 @@ type SnapshotRef struct {
 	Graphs uint64 // the identity of its file of named graphs, or 0
 }
 
+// In returns the version of a snapshot of a line.
+func (s SnapshotRef) In(line int) history.Ref { return history.Ref{Line: line, Version: s.Version} }
+
 // The head and the spans end in fields, which format 1 lacks. Each is two varints: a
 // tag and a number. A field that would be 0 is left out.
 const (
 	formField = iota
 	flagsField
 	graphsField
+	linesField
 	fieldCount
 )
 
@@ -48,7 +52,7 @@ func readFields(r *wire.Reader) (f fields) {
 		tag := r.UintMax(fieldCount - 1)
 		f[tag] = r.Uint()
 	}
-	r.Require(f[formField] <= uint64(snapshot.IndexOnly) && history.Flags(f[flagsField]).Known())
+	r.Require(f[formField] <= uint64(snapshot.Inherited) && f[linesField] < history.MaxLines && history.Flags(f[flagsField]).Known())
 	return f
 }
 
@@ -60,10 +64,11 @@ func (s *SnapshotRef) read(r *wire.Reader) {
 	s.Version, s.Identity = int(r.UintMax(history.MaxVersions-1)), r.Fixed64()
 }
 
-// Head is the state of a history. Its fields are stored in order: numbers as
+// Head is the state of an archive. Its fields are stored in order: numbers as
 // varints, and the others after their length.
 type Head struct {
-	Versions   int
+	Versions   int // of line 0
+	LastLine   int
 	Base       SnapshotRef // whose HDT file starts the dictionary, if there are versions
 	Strategy   string
 	Dictionary delta.Dictionary
@@ -73,7 +78,7 @@ type Head struct {
 func (h *Head) encode() []byte {
 	b := h.Base.append(vsi.AppendUint(nil, uint64(h.Versions)))
 	b = wire.AppendBytes(wire.AppendBytes(b, h.Strategy), h.Dictionary.Append(nil))
-	return fields{formField: uint64(h.Base.Form), flagsField: uint64(h.Flags), graphsField: h.Base.Graphs}.append(b)
+	return fields{formField: uint64(h.Base.Form), flagsField: uint64(h.Flags), graphsField: h.Base.Graphs, linesField: uint64(h.LastLine)}.append(b)
 }
 
 func (h *Head) decode(b []byte) bool {
@@ -84,6 +89,7 @@ func (h *Head) decode(b []byte) bool {
 	err := h.Dictionary.Decode(r.Bytes())
 	f := readFields(&r)
 	h.Base.Form, h.Base.Graphs, h.Flags = snapshot.Form(f[formField]), f[graphsField], history.Flags(f[flagsField])
+	h.LastLine = int(f[linesField])
 	return err == nil && r.Done() && h.Base.Version < max(h.Versions, 1) && h.Base.Form.HasHDT()
 }
 
@@ -91,11 +97,17 @@ func (h *Head) decode(b []byte) bool {
 // leads on. A span's last version is also the first of the next, so every change
 // between neighbouring versions is in exactly one chain. It is stored as the
 // Head is, with the change ratio as the 8 bytes of a float64.
+//
+// The first span of every line but 0 has no snapshot of its own. Its forward chain goes on
+// from the version at which the line starts, and so from the snapshot that answers for that.
 type Span struct {
 	Snapshot         SnapshotRef
 	Reverse, Forward delta.Chain
 	Growth           Growth
 }
+
+// Inherits reports whether s has no snapshot of its own.
+func (s *Span) Inherits() bool { return s.Snapshot.Form == snapshot.Inherited }
 
 // First returns the lowest version of the span.
 func (s *Span) First() int { return s.Snapshot.Version - int(s.Reverse.Steps()) }
@@ -125,10 +137,10 @@ func (s *Span) decode(b []byte) bool {
 	s.Snapshot.read(&r)
 	err := cmp.Or(s.Reverse.Decode(r.Bytes()), s.Forward.Decode(r.Bytes()))
 	count := func() int64 { return int64(r.UintMax(math.MaxInt64)) }
-	s.Growth = Growth{count(), count(), count(), math.Float64frombits(r.Fixed64()), time.Duration(count())}
+	s.Growth = Growth{int64(r.Uint()), int64(r.Uint()), count(), math.Float64frombits(r.Fixed64()), time.Duration(count())}
 	f := readFields(&r)
 	s.Snapshot.Form, s.Snapshot.Graphs = snapshot.Form(f[formField]), f[graphsField]
-	return err == nil && r.Done() && s.First() >= 0
+	return err == nil && r.Done() && s.First() >= 0 && s.Last() < history.MaxVersions && (!s.Inherits() || s.Reverse.Steps() == 0)
 }
 
 // VersionOf returns the version that a step of one of the span's chains leads to,

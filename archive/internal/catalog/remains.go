@@ -16,19 +16,34 @@ import (
 
 // Remains is what was found of one catalog.
 type Remains struct {
-	Whole    bool // it was read from end to end, and there is no sign of a later one
-	Versions int  // one more than the highest version of which it has a trace
+	Whole bool // it was read from end to end, and there is no sign of a later one
 	// Bytes is the size of the blocks that were whole. Any count of things stored is near it or below.
-	Bytes   int
-	Head    *Head
-	Spans   map[int]*Span // by first version
-	Entries map[int]history.Entry
-	Tags    map[string]int
+	Bytes int
+	Head  *Head
+	Lines map[int]*LineRemains // with line 0 at least
+	Tags  map[string]history.Ref
+}
+
+// LineRemains is what was found of one line.
+type LineRemains struct {
+	Record   *history.Line
+	Versions int           // one more than the highest version of which it has a trace
+	Spans    map[int]*Span // by first version
+	Entries  map[int]history.Entry
 }
 
 // NewRemains returns a catalog of which nothing was found.
 func NewRemains() *Remains {
-	return &Remains{Spans: map[int]*Span{}, Entries: map[int]history.Entry{}, Tags: map[string]int{}}
+	r := &Remains{Lines: map[int]*LineRemains{}, Tags: map[string]history.Ref{}}
+	r.line(0)
+	return r
+}
+
+func (r *Remains) line(number int) *LineRemains {
+	if r.Lines[number] == nil {
+		r.Lines[number] = &LineRemains{Spans: map[int]*Span{}, Entries: map[int]history.Entry{}}
+	}
+	return r.Lines[number]
 }
 
 // Find looks for catalogs in damaged trees: any block that reads as a part of one
@@ -59,7 +74,7 @@ func Find(ctx context.Context, pages, recorded *pager.Tx) (found []*Remains, err
 	pieces := []piece{{first, last}}
 	for i, ref := range refs {
 		if commits[i] > last || !first.Whole {
-			if r := walk(pages, ref, limit); r.Versions > 0 {
+			if r := walk(pages, ref, limit); r.Lines[0].Versions > 0 || len(r.Lines) > 1 {
 				pieces = append(pieces, piece{r, commits[i]})
 			}
 		}
@@ -88,9 +103,13 @@ func Find(ctx context.Context, pages, recorded *pager.Tx) (found []*Remains, err
 
 // join adds the records of an older piece, where r has none.
 func (r *Remains) join(older *Remains) {
-	r.Whole, r.Versions, r.Head = older.Whole, max(r.Versions, older.Versions), cmp.Or(r.Head, older.Head)
-	underlay(r.Spans, older.Spans)
-	underlay(r.Entries, older.Entries)
+	r.Whole, r.Head = older.Whole, cmp.Or(r.Head, older.Head)
+	for number, old := range older.Lines {
+		l := r.line(number)
+		l.Versions, l.Record = max(l.Versions, old.Versions), cmp.Or(l.Record, old.Record)
+		underlay(l.Spans, old.Spans)
+		underlay(l.Entries, old.Entries)
+	}
 	underlay(r.Tags, older.Tags)
 }
 
@@ -111,7 +130,7 @@ func walk(pages *pager.Tx, root pager.Ref, limit int) *Remains {
 	for ok := cursor.First(); ok || cursor.Err() != nil; {
 		if ok {
 			key, spare := bytes.CutPrefix(cursor.Key(), []byte{spareKeys})
-			if unbroken = unbroken && !spare; !r.note(key, cursor.Value()) || r.Versions > limit {
+			if unbroken = unbroken && !spare; !r.note(key, cursor.Value(), limit) {
 				return NewRemains()
 			}
 			last, ok = append(last[:0], cursor.Key()...), cursor.Next()
@@ -125,38 +144,44 @@ func walk(pages *pager.Tx, root pager.Ref, limit int) *Remains {
 		cursor = tree.Cursor()
 		ok = cursor.Seek(last)
 	}
-	// The first span is the first record, and the head is the last.
-	r.Whole = unbroken && r.Head != nil && (r.Spans[0] != nil || r.Head.Versions == 0)
+	// Nothing that counts comes before the first span, or after the head and the last line.
+	r.Whole = unbroken && r.Head != nil && (r.Lines[0].Spans[0] != nil || r.Head.Versions == 0) &&
+		(r.Head.LastLine == 0 || r.Lines[r.Head.LastLine] != nil && r.Lines[r.Head.LastLine].Record != nil)
 	return r
 }
 
-// note takes a record, and reports whether it is one of a catalog.
-func (r *Remains) note(key, value []byte) bool {
-	if len(key) < 2 || key[0] != mainHistory {
-		return false
-	}
-	number, size := vsi.Key(key[2:])
-	version, in := int(min(number, history.MaxVersions-1)), wire.NewReader(value)
-	var ok bool
-	switch letter := key[1]; letter {
+// note takes a record, and reports whether it is one of a catalog with at most so many versions.
+func (r *Remains) note(key, value []byte, limit int) (ok bool) {
+	line, letter, rest := splitKey(key)
+	number, size := vsi.Key(rest)
+	at, in, l := history.Ref{Line: line, Version: int(min(number, history.MaxVersions-1))}, wire.NewReader(value), r.line(line)
+	switch letter {
 	case headKeys:
 		r.Head = new(Head)
-		ok = len(key) == 2 && r.Head.decode(value)
-		version = r.Head.Versions - 1
+		ok = line == 0 && len(rest) == 0 && r.Head.decode(value)
+		at.Version = r.Head.Versions - 1
+	case lineKeys:
+		l.Record = new(history.Line)
+		l.Record.Read(&in, line)
+		ok, at.Version = len(rest) == 0 && in.Done(), l.Record.End-1
+	case branchKeys:
+		ok, at.Version = line == 0 && in.Uint() < history.MaxLines && in.Done(), -1
 	case spanKeys:
 		s := new(Span)
-		ok = s.decode(value) && bytes.Equal(key, versionKey(letter, s.First()))
-		r.Spans[version], version = s, s.Last()
+		ok = s.decode(value) && bytes.Equal(key, versionKey(letter, history.Ref{Line: line, Version: s.First()})) && (line > 0 || !s.Inherits())
+		l.Spans[at.Version], at.Version = s, s.Last()
 	case logKeys:
 		var e history.Entry
 		e.Read(&in)
-		ok, r.Entries[version] = in.Done() && bytes.Equal(key, versionKey(letter, version)), e
+		ok, l.Entries[at.Version] = in.Done() && bytes.Equal(key, versionKey(letter, at)), e
+	case mergeKeys:
+		ok = len(value) == 0 && bytes.Equal(key, versionKey(letter, at))
 	case nameKeys:
-		ok, r.Tags[string(key[2+size:])] = size > 0 && len(value) == 0, version
+		ok, r.Tags[string(rest[max(size, 0):])] = size > 0 && len(value) == 0, at
 	case tagKeys:
-		version = int(in.UintMax(history.MaxVersions - 1))
-		ok, r.Tags[string(key[2:])] = in.Done(), version
+		at, ok = decodeRef(value)
+		ok, r.Tags[string(rest)], l = ok && line == 0, at, r.line(at.Line)
 	}
-	r.Versions = max(r.Versions, version+1)
-	return ok
+	l.Versions = max(l.Versions, at.Version+1)
+	return ok && l.Versions <= limit && at.Line <= limit
 }

@@ -3,10 +3,11 @@ package catalog
 import (
 	"bytes"
 	"cmp"
-	"errors"
 
 	"github.com/ostrichgo/ostrichgo/btree"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/pager"
+	"github.com/ostrichgo/ostrichgo/vsi"
 )
 
 // Blocks passes claim each block of the catalog, as pager.Tx.Verify needs.
@@ -18,38 +19,66 @@ func (c *Catalog) Blocks(claim func(pager.Ref) error) error {
 	return forest.Verify(claim)
 }
 
-// Verify checks the two lists of tags against each other, and counts the records.
+// Verify checks the lists of tags, branches and merges, and counts the records.
 func (c *Catalog) Verify() error {
-	spans, err := c.Spans()
+	tree, err := c.Tree()
 	if err != nil {
 		return err
 	}
-	counts := map[byte]int{}
+	want := map[byte]int{headKeys: min(int(c.tree.Root()), 1)}
+	for _, l := range tree {
+		if want[logKeys] += l.End - l.First; len(tree) > 1 {
+			want[lineKeys]++
+			want[branchKeys] += min(len(l.Name), 1)
+		}
+	}
+	if err := c.EachSpan(func(int, *Span) error { want[spanKeys]++; return nil }); err != nil {
+		return err
+	}
 	cursor := c.tree.Cursor()
 	for ok := cursor.First(); ok; ok = cursor.Next() {
-		key := cursor.Key()
-		if len(key) < 2 || key[0] != mainHistory {
-			return cursor.Corrupt("the catalog has an unknown record")
-		}
-		if counts[key[1]]++; !bytes.HasPrefix(key, keyOf(tagKeys)) {
-			continue
-		}
-		name := string(key[2:])
-		version, err := c.Tagged(name)
-		if err != nil {
-			return err
-		}
-		if _, found, err := c.tree.Get(append(versionKey(nameKeys, version), name...)); !found {
-			return errors.Join(err, cursor.Corrupt("a tag is not listed with its version"))
+		line, letter, rest := splitKey(cursor.Key())
+		want[letter]--
+		if fits, err := c.verifyRecord(tree, want, line, letter, rest); !fits {
+			return cmp.Or(err, cursor.Corrupt("the catalog has a record that the others contradict"))
 		}
 	}
 	if err := cursor.Err(); err != nil {
 		return err
 	}
-	if counts[tagKeys] != counts[nameKeys] || counts[logKeys] != c.Head.Versions || counts[spanKeys] != len(spans) {
-		return c.Corrupt("the catalog has records that nothing accounts for")
+	for _, n := range want {
+		if n != 0 {
+			return c.Corrupt("the catalog has records that nothing accounts for")
+		}
 	}
 	return c.verifySpare()
+}
+
+// verifyRecord also adds to want the records that one implies.
+func (c *Catalog) verifyRecord(tree history.Tree, want map[byte]int, line int, letter byte, rest []byte) (fits bool, err error) {
+	switch letter {
+	case tagKeys:
+		version, err := c.TagRef(string(rest))
+		if want[tagKeys], want[nameKeys] = 0, want[nameKeys]+1; err != nil || line > 0 {
+			return false, err
+		}
+		_, fits, err = c.tree.Get(append(versionKey(nameKeys, version), rest...))
+		return fits, err
+	case branchKeys:
+		named, err := c.Named(string(rest))
+		return err == nil && line == 0 && named >= 0 && tree[named].Name == string(rest), err
+	case logKeys:
+		version, _ := vsi.Key(rest)
+		at := history.Ref{Line: line, Version: int(min(version, history.MaxVersions))}
+		e, err := c.entry(at)
+		if err != nil || e.Merged == "" {
+			return err == nil && tree.Has(at), err
+		}
+		want[mergeKeys]++
+		_, fits, err = c.tree.Get(versionKey(mergeKeys, at))
+		return fits && tree.Has(at) && tree.Has(e.From), err
+	}
+	return letter != 0 && line < len(tree), nil
 }
 
 func (c *Catalog) verifySpare() error {

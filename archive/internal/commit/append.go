@@ -25,6 +25,9 @@ type Version struct {
 	Strict  bool
 	Time    time.Time
 	Message string
+	history.Origin
+	// SkipEmpty refuses a version that changes nothing with ErrNoChange.
+	SkipEmpty bool
 }
 
 // Result describes an appended version.
@@ -32,8 +35,8 @@ type Result struct {
 	history.Entry
 	// Present and Absent count the additions and deletions that changed nothing.
 	Present, Absent int64
-	// Created and Dropped count named graphs.
-	Created, Dropped int64
+	// Created and Dropped count named graphs, and so does Kept for a dump.
+	Created, Dropped, Kept int64
 }
 
 // Stage returns an empty stage for the additions and deletions of the next version.
@@ -67,11 +70,11 @@ func (w *Writer) Append(ctx context.Context, in Version) (Result, error) {
 		return Result{}, err
 	}
 	w.latest = history.Entry{
-		Time: in.Time, Message: in.Message, Snapshot: w.chain.Steps() == 0,
+		Time: in.Time, Message: in.Message, Origin: in.Origin, Snapshot: w.chain.Steps() == 0,
 		Triples: w.latest.Triples + c.added - c.deleted, Added: c.added, Deleted: c.deleted,
 	}
 	w.catalog.PutEntry(w.Len()-1, w.latest)
-	return Result{w.latest, c.present, c.absent, c.graphs.created, c.graphs.dropped}, nil
+	return Result{w.latest, c.present, c.absent, c.graphs.created, c.graphs.dropped, c.graphs.existed - c.graphs.dropped}, nil
 }
 
 func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error {
@@ -89,6 +92,9 @@ func (w *Writer) appendFirst(ctx context.Context, in *Version, c *changes) error
 	}
 	if in.Strict && c.absent > 0 {
 		return c.refuse(func(id uint32) ([]byte, error) { return dictionary.Nth(terms.Terms, id) })
+	}
+	if in.SkipEmpty && c.added == 0 && !slices.ContainsFunc(c.graphs.list, func(g graphChange) bool { return g.kept }) {
+		return ErrNoChange
 	}
 	w.stage.Reset()
 	return w.change(func() error {
@@ -148,9 +154,12 @@ func (w *Writer) appendNext(ctx context.Context, in *Version, c *changes) error 
 		}
 		return c.refuse(w.terms.OnTrial)
 	}
+	if in.SkipEmpty && c.added+c.deleted == 0 && len(c.states) == 0 {
+		return ErrNoChange
+	}
 	w.stage.Reset()
 	return w.change(func() error {
-		w.catalog.Head.Versions++
+		w.catalog.SetLen(w.Len() + 1)
 		return w.withTerms(w.terms.Fresh(), func() error { return w.terms.Accept(ctx) }, func() error { return w.extend(ctx, c) })
 	})
 }

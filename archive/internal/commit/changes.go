@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
-	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
@@ -16,6 +15,9 @@ import (
 
 // ErrStrict reports a change that changes nothing, where that is not allowed.
 var ErrStrict = errors.New("strict mode refuses the changeset")
+
+// ErrNoChange reports a version that was left out, since it would equal the last.
+var ErrNoChange = errors.New("nothing would change")
 
 // changes is what an input really changes.
 type changes struct {
@@ -42,6 +44,18 @@ func (c *changes) record(key rows.Key, e delta.Event) {
 	}
 }
 
+// idle counts a change that changes nothing.
+func (c *changes) idle(r rows.Row) {
+	if c.present+c.absent == 0 {
+		c.firstIdle = r
+	}
+	if r.Mark == rows.Plus {
+		c.present++
+	} else {
+		c.absent++
+	}
+}
+
 // state says whether a triple is in the snapshot, and in the last version.
 type state func(rows.Key) (inSnapshot, present bool, err error)
 
@@ -50,14 +64,7 @@ func (c *changes) play(ctx context.Context, input rows.Stream, step uint32, curr
 	return rows.EachGroup(ctx, input, func(group []rows.Row) error {
 		inSnapshot, was, err := current(group[0].Key)
 		if (group[0].Mark == rows.Plus) == was {
-			if c.present+c.absent == 0 {
-				c.firstIdle = group[0]
-			}
-			if was {
-				c.present++
-			} else {
-				c.absent++
-			}
+			c.idle(group[0])
 		}
 		if is := group[len(group)-1].Mark == rows.Plus; is != was {
 			c.record(group[0].Key, delta.NewEvent(step, inSnapshot, is))
@@ -85,7 +92,7 @@ func (w *Writer) state(key rows.Key) (inSnapshot, present bool, err error) {
 
 // compare finds what turns the last version into a dump: of all graphs, or of the default one.
 func (w *Writer) compare(ctx context.Context, dump rows.Stream, allGraphs bool, c *changes) error {
-	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Step: w.chain.Steps()}
+	at := w.last(nil)
 	var recent rows.Stream
 	err := w.guard(func() (err error) {
 		// Sorting the recent changes again for each dump costs no more than the dump does.
@@ -132,13 +139,16 @@ func (c *changes) refuse(term func(id uint32) ([]byte, error)) error {
 	var terms [4]rdf.Term
 	for i, id := range [...]uint32{c.firstIdle.A, c.firstIdle.B, c.firstIdle.C, c.firstIdle.D} {
 		if id == 0 {
-			break
+			continue
 		}
 		stored, err := term(id)
 		if err != nil {
 			return err
 		}
 		terms[i] = rdf.Term(storedterm.Compact(stored))
+	}
+	if c.firstIdle.A == 0 {
+		return fmt.Errorf("%w: it drops a graph that is not there: %.500v", ErrStrict, terms[3])
 	}
 	what := "deletes a triple that is not there"
 	if c.firstIdle.Mark == rows.Plus {

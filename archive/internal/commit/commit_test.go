@@ -10,6 +10,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/commit"
 	"github.com/ostrichgo/ostrichgo/archive/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
@@ -76,7 +77,7 @@ func TestOnlyRealChangesAreStoredAndCounted(t *testing.T) {
 	for _, choice := range [][2]int{{0, 0}, {0x7F, 0}, {0, 0x7E}, {0x12, 0x24}} {
 		disk := simfs.New()
 		s := created(t, disk)
-		w := must.Get(s.Writer())(t)
+		w := must.Get(s.Writer(history.Main))(t)
 		var versions []string
 		for i, step := range steps {
 			r := must.Get(play(t, w, step.script, commit.Version{Dump: step.dump}))(t)
@@ -86,7 +87,7 @@ func TestOnlyRealChangesAreStoredAndCounted(t *testing.T) {
 			}
 			if choice[0]>>i&1 == 1 {
 				must.OK(t, w.Commit(t.Context()))
-				w = must.Get(s.Writer())(t)
+				w = must.Get(s.Writer(history.Main))(t)
 			}
 		}
 		must.OK(t, w.Commit(t.Context()))
@@ -96,7 +97,7 @@ func TestOnlyRealChangesAreStoredAndCounted(t *testing.T) {
 
 func TestARefusedVersionCostsOnlyItself(t *testing.T) {
 	disk := simfs.New()
-	w := must.Get(created(t, disk).Writer())(t)
+	w := must.Get(created(t, disk).Writer(history.Main))(t)
 	for _, c := range [][3]string{{"xZ", `"z"`, "a"}, {"ya", `"a"`, "b"}, {"xQ", `"q"`, "y"}} {
 		_, err := play(t, w, c[0], commit.Version{Strict: true})
 		must.Fail(t, err, commit.ErrStrict, c[1])
@@ -110,7 +111,7 @@ func TestARefusedVersionCostsOnlyItself(t *testing.T) {
 
 func TestAHistoryCanStartFromItsMiddle(t *testing.T) {
 	disk := simfs.New()
-	w := must.Get(created(t, disk).Writer())(t)
+	w := must.Get(created(t, disk).Writer(history.Main))(t)
 	w.BeginMiddle(2)
 	var results []commit.Result
 	for _, dump := range []string{"bcd", "b", "ab"} {
@@ -125,7 +126,7 @@ func TestAHistoryCanStartFromItsMiddle(t *testing.T) {
 func TestACrashKeepsAllOfACommitOrNone(t *testing.T) {
 	disk, rng := simfs.New(), rand.New(rand.NewPCG(1, 1))
 	s := created(t, disk)
-	w := must.Get(s.Writer())(t)
+	w := must.Get(s.Writer(history.Main))(t)
 	must.Get(play(t, w, "a", commit.Version{}))(t)
 	must.OK(t, w.Commit(t.Context()))
 	var crashes []*simfs.FS
@@ -135,7 +136,7 @@ func TestACrashKeepsAllOfACommitOrNone(t *testing.T) {
 		}
 		return nil
 	}
-	w = must.Get(s.Writer())(t)
+	w = must.Get(s.Writer(history.Main))(t)
 	must.Get(play(t, w, "b", commit.Version{}))(t)
 	must.OK(t, w.Snapshot(t.Context()))
 	must.Get(play(t, w, "A", commit.Version{}))(t)
@@ -143,7 +144,7 @@ func TestACrashKeepsAllOfACommitOrNone(t *testing.T) {
 	disk.Hook = nil
 	holds(t, disk.Crash(rng), "a", "ab", "b")
 	for _, after := range crashes {
-		next := must.Get(created(t, after).Writer())(t)
+		next := must.Get(created(t, after).Writer(history.Main))(t)
 		committed := next.Len() > 1
 		must.OK(t, next.Close())
 		if committed {

@@ -20,6 +20,7 @@ type graphChanges struct {
 	drops bool
 
 	created, dropped int64
+	existed          int64 // before a dump
 }
 
 type graphChange struct {
@@ -79,11 +80,9 @@ func (all *graphChanges) read(ctx context.Context, input rows.Stream) (rows.Stre
 	}}, err
 }
 
-// after returns the state that a graph is left in, and whether that is a new revision.
-// A graph goes with its last triple, unless it is kept.
+// after is rows.State.Next, and counts the graphs that come and go.
 func (all *graphChanges) after(g *graphChange) (s rows.State, revised bool, err error) {
-	s = rows.State{Graph: g.graph, Revision: g.before.Revision + 1, Triples: g.before.Triples + g.net}
-	s.Exists = s.Triples > 0 || g.kept || g.before.Exists && !g.changed && g.dropped == 0
+	s, revised = g.before.Next(g.graph, rows.Change{Net: g.net, Changed: g.changed, Kept: g.kept, Dropped: g.dropped > 0})
 	if s.Exists && !g.before.Exists {
 		all.created++
 	} else if g.before.Exists && !s.Exists {
@@ -92,11 +91,8 @@ func (all *graphChanges) after(g *graphChange) (s rows.State, revised bool, err 
 	if s.Triples > rows.MaxGraphTriples {
 		err = fmt.Errorf("the number of triples in a named graph is %w of %d", errs.ErrLimit, int64(rows.MaxGraphTriples))
 	}
-	return s, g.changed || s.Exists != g.before.Exists, err
+	return s, revised, err
 }
-
-// noState comes before the first revision of a graph.
-var noState = rows.State{Revision: -1}
 
 // revise gives each graph that has changed its next revision.
 func (w *Writer) revise(ctx context.Context, c *changes) error {
@@ -111,9 +107,12 @@ func (w *Writer) revise(ctx context.Context, c *changes) error {
 		if err != nil {
 			return err
 		} else if !revised {
+			if g.dropped > 0 && !g.kept && !g.before.Exists && c.graphs.drops {
+				c.idle(rows.Row{Key: rows.Key{D: g.graph}, Mark: rows.Minus})
+			}
 			continue
 		}
-		if g.before != noState {
+		if g.before != rows.NoState {
 			inSnapshot, err := w.inSnapshot(g.before.Key())
 			if err != nil {
 				return err
@@ -134,7 +133,7 @@ func (w *Writer) firstGraphs(ctx context.Context, terms stage.Numbering, c *chan
 		return w.baseGraphs(ctx, keys)
 	}
 	for _, g := range c.graphs.list {
-		g.before = noState
+		g.before = rows.NoState
 		if state, revised, err := c.graphs.after(&g); err != nil {
 			return err
 		} else if revised {

@@ -88,3 +88,28 @@ func (l Loader) Log(version int, e history.Entry) {
 	l.w.latest, l.w.catalog.Head.Versions = e, version+1
 	l.w.catalog.PutEntry(version, e)
 }
+
+// Step adds a version to a line other than the first, from its real changes in key order,
+// marked rows.Plus or rows.Minus. The states of graphs are among them.
+func (l Loader) Step(ctx context.Context, e history.Entry, keys rows.Stream) error {
+	w := l.w
+	c := changes{events: w.space.Buffer()}
+	defer c.events.Free()
+	err := rows.EachRow(ctx, keys, func(r rows.Row) error {
+		inSnapshot, err := w.inSnapshot(r.Key)
+		if event := delta.NewEvent(w.chain.Steps()+1, inSnapshot, r.Mark == rows.Plus); r.Class() == rows.States {
+			c.states = append(c.states, rows.Row{Key: r.Key, Mark: uint32(event)})
+		} else {
+			c.record(r.Key, event)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	e.Snapshot = false
+	w.latest = e
+	w.catalog.SetLen(w.Len() + 1)
+	w.catalog.PutEntry(w.Len()-1, w.latest)
+	return w.extend(ctx, &c)
+}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
-	"github.com/ostrichgo/ostrichgo/archive/internal/scan"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/delta"
 	"github.com/ostrichgo/ostrichgo/internal/history"
@@ -20,8 +19,10 @@ func (w *Writer) Progress(took time.Duration) catalog.Progress {
 	if w.span.Growth.FirstDuration == 0 { // at its first step, or the first since a compaction
 		w.span.Growth.FirstDuration = took
 	}
+	growth := w.span.Growth
+	growth.Added, growth.Deleted = max(growth.Added, 0), max(growth.Deleted, 0)
 	return catalog.Progress{
-		Growth: w.span.Growth, Version: w.catalog.Head.Versions - 1, Snapshot: w.span.Snapshot.Version,
+		Growth: growth, Version: w.Len() - 1, Snapshot: w.span.Snapshot.Version,
 		Triples: w.latest.Triples, SnapshotTriples: w.index.Statements(), Duration: took,
 	}
 }
@@ -42,8 +43,8 @@ func (w *Writer) takeSnapshot(ctx context.Context) error {
 			return err
 		}
 	}
-	at := scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: &w.span.Forward, Step: w.span.Forward.Steps()}
-	return w.startSpan(ctx, w.catalog.Head.Versions-1, func(order rows.Order, use func(rows.Stream) error) error {
+	at := w.last(&w.span.Forward)
+	return w.startSpan(ctx, w.Len()-1, func(order rows.Order, use func(rows.Stream) error) error {
 		triples, err := at.Sorted(order)
 		if err != nil {
 			return err
@@ -79,7 +80,7 @@ func (w *Writer) startSpan(ctx context.Context, number int, source runfile.Sourc
 
 // files names those of a new snapshot.
 func (w *Writer) files(version int) snapshot.Files {
-	files := w.generation.Files(version)
+	files := w.generation.Files(w.Ref(version))
 	files.Dataset = w.Flags()&history.Dataset != 0
 	return files
 }
@@ -95,7 +96,7 @@ func (w *Writer) baseGraphs(ctx context.Context, keys *spill.Buffer) (err error)
 
 // startHistory makes the HDT file of a version the base of the archive.
 func (w *Writer) startHistory(ctx context.Context, number int) error {
-	identity, err := w.generation.Files(number).WriteIndex(ctx, w.space, snapshot.WithHDT, nil)
+	identity, err := w.files(number).WriteIndex(ctx, w.space, snapshot.WithHDT, nil)
 	if err != nil {
 		return err
 	}

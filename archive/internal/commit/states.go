@@ -17,7 +17,7 @@ func (w *Writer) stored(keys rows.Range) (rows.Stream, error) {
 	if w.lookup == nil {
 		w.lookup = new(scan.Lookup)
 	}
-	return w.lookup.Sorted(scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: w.chain.Flushed(), Step: w.chain.Steps()}, keys)
+	return w.lookup.Sorted(w.last(w.chain.Flushed()), keys)
 }
 
 // flushStates leaves no changes in memory.
@@ -51,7 +51,7 @@ func (w *Writer) lookUp(ctx context.Context, g *graphChange) error {
 	if g.before, g.known = w.states[g.graph]; g.known {
 		return nil
 	}
-	if g.before, g.known = noState, true; w.terms.IsNew(rows.Key{D: g.graph}) {
+	if g.before, g.known = rows.NoState, true; w.terms.IsNew(rows.Key{D: g.graph}) {
 		return nil
 	}
 	states, err := w.stored(rows.StatesOf(g.graph))
@@ -67,6 +67,9 @@ func (w *Writer) lookUp(ctx context.Context, g *graphChange) error {
 // dropAll is for a dump, after which only the graphs that it has exist.
 func (w *Writer) dropAll(ctx context.Context, changes *graphChanges) error {
 	note := func(s rows.State) {
+		if s.Exists {
+			changes.existed++
+		}
 		if _, mentioned := changes.place[s.Graph]; mentioned || s.Exists && s.Triples == 0 {
 			g := changes.of(s.Graph)
 			g.before, g.known, g.dropped = s, true, 1

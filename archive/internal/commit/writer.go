@@ -1,10 +1,10 @@
 package commit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
@@ -50,22 +50,22 @@ type Writer struct {
 type End struct {
 	// NewFiles says that snapshots were begun, which may be left over.
 	NewFiles bool
-	// Commit is the number of the pager's commit, or 0 if there was none. It has so many Versions.
+	// Commit is the number of the pager's commit, or 0 if there was none. Its line 0 has so many Versions.
 	Commit   uint64
 	Versions int
 }
 
-// Begin starts the write transaction of a generation. End it with Commit or Close.
+// Begin starts the write transaction of a generation, on a branch. End it with Commit or Close.
 // Either calls release, as does a failure of Begin.
-func Begin(g *generation.Generation, memory int64, release func(End) error) (*Writer, error) {
+func Begin(g *generation.Generation, branch string, memory int64, release func(End) error) (*Writer, error) {
 	tx, err := g.Begin(true)
 	if err != nil {
 		return nil, errors.Join(err, release(End{}))
 	}
 	w := &Writer{generation: g, release: release, space: spill.New(g.Folder.FS, g.Folder.Dir, memory)}
 	w.stage = stage.New(w.space)
-	if err = w.catalog.Open(tx); err == nil && w.Len() > 0 {
-		err = w.guard(w.resume)
+	if err = w.catalog.Open(tx); err == nil {
+		err = w.guard(func() error { return w.start(branch) })
 	}
 	if err != nil {
 		return nil, errors.Join(err, w.Close())
@@ -73,30 +73,57 @@ func Begin(g *generation.Generation, memory int64, release func(End) error) (*Wr
 	return w, nil
 }
 
-func (w *Writer) resume() error {
-	s, _, err := w.catalog.Span(w.catalog.Head.Versions - 1)
-	if err != nil {
-		return err
-	}
-	if w.latest, err = w.catalog.Entry(w.catalog.Head.Versions - 1); err != nil {
-		return err
+func (w *Writer) start(branch string) error {
+	line, err := w.catalog.Named(branch)
+	if line < 0 {
+		return cmp.Or(err, history.UnknownBranch(branch))
+	} else if w.Len() == 0 {
+		return nil
 	}
 	if err := w.terms.Open(w.generation, w.catalog.Tx, &w.catalog.Head, w.space); err != nil {
 		return err
 	}
+	return w.resume(line)
+}
+
+// resume goes to the end of a line. The catalog must have been flushed.
+func (w *Writer) resume(line int) error {
+	if err := w.catalog.Enter(line); err != nil {
+		return err
+	}
+	s, _, err := w.catalog.Span(history.Ref{Line: line, Version: w.Len() - 1})
+	if err != nil {
+		return err
+	}
+	if w.latest, err = w.catalog.Entry(w.Len() - 1); err != nil {
+		return err
+	}
+	w.states = nil
 	return w.enter(s)
 }
 
 // enter makes s the span that is being extended.
 func (w *Writer) enter(s *catalog.Span) (err error) {
-	if w.index, err = w.generation.Index(s.Snapshot); err != nil {
+	var start scan.Version
+	if s.Inherits() {
+		start, err = scan.Of(w.generation, &w.catalog.Catalog).Version(s.First())
+	} else {
+		start.Index, err = w.generation.Index(w.catalog.Number, s.Snapshot)
+	}
+	if err != nil {
 		return err
 	}
 	for class := range rows.Class(rows.Classes) {
-		w.snapshot[class].Reset(&w.index.Lists[class.Orders()[0]])
+		w.snapshot[class].Reset(&start.Index.Lists[class.Orders()[0]])
 	}
-	w.span, w.chain = s, delta.NewRowWriter(w.catalog.Tx, s.Forward, delta.WriteOptions{Space: w.space})
+	w.span, w.index, w.chain = s, start.Index, delta.NewRowWriter(w.catalog.Tx, s.Forward, delta.WriteOptions{Space: w.space})
+	w.chain.Inherited = start.Inherited
 	return nil
+}
+
+// last returns the last version, as a state of the chain has it.
+func (w *Writer) last(chain *delta.Chain) scan.Version {
+	return scan.Version{Tx: w.catalog.Tx, Index: w.index, Chain: chain, Step: w.chain.Steps(), Inherited: w.chain.Inherited}
 }
 
 // guard runs a step that may leave the transaction half changed if it fails.
@@ -133,10 +160,10 @@ func (w *Writer) beginFiles() error {
 func (w *Writer) Err() error { return w.broken }
 
 // Len returns the number of versions, committed or not.
-func (w *Writer) Len() int { return w.catalog.Head.Versions }
+func (w *Writer) Len() int { return w.catalog.Len() }
 
-// LatestTime returns the time of the last version.
-func (w *Writer) LatestTime() time.Time { return w.latest.Time }
+// Latest returns the log entry of the last version.
+func (w *Writer) Latest() history.Entry { return w.latest }
 
 // Strategy returns the strategy that the archive remembers, or "".
 func (w *Writer) Strategy() string { return w.catalog.Head.Strategy }
@@ -153,17 +180,17 @@ func (w *Writer) Flags() history.Flags { return w.catalog.Flags() }
 // Space returns the memory and the temporary file that w works in, until it ends.
 func (w *Writer) Space() *spill.Space { return w.space }
 
-// Tagged returns the version with a name, or -1.
-func (w *Writer) Tagged(name string) (version int, err error) {
+// TagRef returns the version with a name, or history.Nowhere.
+func (w *Writer) TagRef(name string) (version history.Ref, err error) {
 	err = w.guard(func() (err error) {
-		version, err = w.catalog.Tagged(name)
+		version, err = w.catalog.TagRef(name)
 		return err
 	})
 	return version, err
 }
 
-// SetTag gives a name to a version, or to none for -1.
-func (w *Writer) SetTag(name string, version int) error {
+// SetTag gives a name to a version, or to none for history.Nowhere.
+func (w *Writer) SetTag(name string, version history.Ref) error {
 	return w.guard(func() error { return w.catalog.SetTag(name, version) })
 }
 
@@ -175,7 +202,7 @@ func (w *Writer) Commit(ctx context.Context) error {
 	w.generation.Written = true
 	err := w.guard(w.catalog.Commit)
 	if w.generation.Undecided = err != nil; err == nil {
-		w.end.Commit, w.end.Versions = w.catalog.Tx.Number()+1, w.Len()
+		w.end.Commit, w.end.Versions = w.catalog.Tx.Number()+1, w.catalog.Head.Versions
 	}
 	return errors.Join(err, w.Close())
 }

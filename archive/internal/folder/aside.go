@@ -12,6 +12,9 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
 
+// AsidePrefix starts the names of the folders of SetAside.
+const AsidePrefix = "set-aside-"
+
 // SetAside copies the manifest and all data files, byte for byte, to a new folder.
 func (f Folder) SetAside(ctx context.Context) (string, error) {
 	names, err := f.FS.List(f.Dir)
@@ -23,7 +26,7 @@ func (f Folder) SetAside(ctx context.Context) (string, error) {
 		if !errors.Is(err, fs.ErrExist) {
 			return "", err
 		}
-		to.Dir = f.Path(fmt.Sprint("set-aside-", n))
+		to.Dir = f.Path(fmt.Sprint(AsidePrefix, n))
 		err = f.FS.Mkdir(to.Dir)
 	}
 	names = append(slices.DeleteFunc(names, func(name string) bool { return !reserved.IsData(name) }), reserved.Lock, reserved.Manifest)

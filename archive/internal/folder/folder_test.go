@@ -108,7 +108,7 @@ func TestLeftoversAreOursAndUnused(t *testing.T) {
 	for _, step := range []func() error{f.MarkUnfinished, f.Unmark} {
 		must.OK(t, step())
 		want.Unfinished = !want.Unfinished
-		must.Equal(t, must.Get(f.Leftovers(2, 5))(t), want)
+		must.Equal(t, must.Get(f.Leftovers(2, func(int) int { return 5 }))(t), want)
 	}
 }
 

@@ -32,8 +32,9 @@ type Leftovers struct {
 	Others     []string // of other generations. Each one's trees come after its snapshots
 }
 
-// Leftovers lists what a commit of so many versions, in a generation, does not use.
-func (f Folder) Leftovers(current uint64, versions int) (l Leftovers, err error) {
+// Leftovers lists what a commit in a generation does not use. Versions says where each
+// of its lines ends, and 0 for one that it lacks.
+func (f Folder) Leftovers(current uint64, versions func(line int) int) (l Leftovers, err error) {
 	names, err := f.FS.List(f.Dir)
 	for _, name := range names {
 		switch generation, version, ours := reserved.Parse(name); {
@@ -43,7 +44,7 @@ func (f Folder) Leftovers(current uint64, versions int) (l Leftovers, err error)
 			l.Temporary = append(l.Temporary, name)
 		case ours && generation != current:
 			l.Others = append(l.Others, name)
-		case ours && version >= versions:
+		case ours && version >= versions(reserved.LineOf(name)):
 			l.Snapshots = append(l.Snapshots, name)
 		}
 	}

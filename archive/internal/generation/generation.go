@@ -15,6 +15,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/pager"
@@ -136,12 +137,12 @@ func (g *Generation) End(tx *pager.Tx) error {
 func (g *Generation) Close() error { return errors.Join(g.DB.Close(), g.users.Close()) }
 
 // Files names the files of a snapshot.
-func (g *Generation) Files(version int) snapshot.Files {
-	return snapshot.In(g.Folder, g.Number, version)
+func (g *Generation) Files(at history.Ref) snapshot.Files {
+	return snapshot.In(g.Folder, g.Number, at)
 }
 
 // Index returns the index of a snapshot.
-func (g *Generation) Index(s catalog.SnapshotRef) (index *runfile.File, err error) {
+func (g *Generation) Index(line int, s catalog.SnapshotRef) (index *runfile.File, err error) {
 	key := [2]uint64{s.Identity, s.Graphs}
 	g.mu.RLock()
 	index = g.indexes[key]
@@ -151,23 +152,23 @@ func (g *Generation) Index(s catalog.SnapshotRef) (index *runfile.File, err erro
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if index = g.indexes[key]; index == nil {
-		if index, err = g.Files(s.Version).Open(s.Identity, s.Graphs); err == nil {
+		if index, err = g.Files(s.In(line)).Open(s.Identity, s.Graphs); err == nil {
 			g.indexes[key], g.mapped = index, append(g.mapped, index)
 		}
 	}
 	return index, err
 }
 
-// Layout returns the HDT file of a snapshot, whose blocks are checked as they are read.
+// Layout returns the HDT file of a snapshot of line 0, whose blocks are checked as they are read.
 func (g *Generation) Layout(s catalog.SnapshotRef) (layout *hdtfile.Layout, err error) {
-	index, err := g.Index(s)
+	index, err := g.Index(0, s)
 	if err != nil {
 		return nil, err
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if layout = g.layouts[s.Identity]; layout == nil {
-		if layout, err = g.Files(s.Version).OpenHDT(index); err == nil {
+		if layout, err = g.Files(s.In(0)).OpenHDT(index); err == nil {
 			g.layouts[s.Identity], g.mapped = layout, append(g.mapped, layout.Region)
 		}
 	}

@@ -4,7 +4,7 @@
 //
 // It reads each triple's versions once, plans the spans, works out the triple's
 // events in every chain, sorts them, and bulk-loads each chain as one segment.
-// Nothing is replayed version by version. Terms that no version uses are dropped.
+// Only the branches other than main are replayed version by version. Terms that no version uses are dropped.
 //
 // The copy is about to replace what may be the only other one, so the changes that
 // were read must first agree with the counts in the log.

@@ -23,13 +23,13 @@ const (
 // spanPlan is the first version and the snapshot of a span to be written.
 type spanPlan struct{ first, snapshot int }
 
-// planOf returns the spans that a history has. One that is not a folder has only
-// its log to go by, so its reverse chains, if it had any, start half way.
+// planOf returns the spans that a history has. One that is not a whole line of a folder has
+// only its log to go by, so its reverse chains, if it had any, start half way.
 func planOf(h history.History) (plan []spanPlan, err error) {
 	if r, ok := h.(interface {
-		Spans() ([]*catalog.Span, error)
-	}); ok {
-		spans, err := r.Spans()
+		Spans(line int) ([]*catalog.Span, error)
+	}); ok && len(h.Path()) == 1 {
+		spans, err := r.Spans(0)
 		for _, s := range spans {
 			plan = append(plan, spanPlan{s.First(), s.Snapshot.Version})
 		}

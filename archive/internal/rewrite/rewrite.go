@@ -3,7 +3,6 @@ package rewrite
 import (
 	"cmp"
 	"context"
-	"errors"
 	"sort"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
@@ -26,20 +25,24 @@ type Options struct {
 	Strategy string
 	// Set and Clear change the flags that the source remembers.
 	Set, Clear history.Flags
+	// Erase, if set, picks triples and quads to leave out, and Erased is told how many it did.
+	Erase  func(rows.Key) bool
+	Erased func(int64)
 }
 
 // rewrite copies a history into an empty one, in new IDs. It reads each triple's
 // versions once, works out its events in every chain from them, and bulk-loads
 // each chain as one segment. Beside the budget it takes 4 bytes for each term.
 type rewrite struct {
-	to      commit.Loader
-	space   *spill.Space
-	source  history.History
-	session history.Session
-	history *spill.Buffer // the rows of history.Across
-	ids     []uint32      // by the source's ID: 0 if unused, else unplaced and later the new ID
-	plan    []spanPlan
-	dataset bool
+	to       commit.Loader
+	space    *spill.Space
+	copy     *history.Copy
+	source   history.History // main
+	history  *spill.Buffer   // the flips of main
+	branches *spill.Buffer   // the changes of the other lines; see changeRow
+	ids      []uint32        // by the source's ID: 0 if unused, else unplaced and later the new ID
+	plan     []spanPlan
+	dataset  bool
 }
 
 const unplaced = rows.MaxID + 1
@@ -51,8 +54,16 @@ func Into(ctx context.Context, w *commit.Writer, source history.History, opts Op
 	if source.Len() == 0 {
 		return nil
 	}
-	r := rewrite{space: w.Space(), source: source, history: w.Space().Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
+	all, err := history.NewCopy(source, opts.Erase)
+	if err != nil {
+		return err
+	}
+	r := rewrite{space: w.Space(), copy: all, source: all.Source, history: w.Space().Buffer(), branches: w.Space().Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
 	defer r.history.Free()
+	defer r.branches.Free()
+	if opts.Erased != nil {
+		defer func() { opts.Erased(all.Erased()) }()
+	}
 	r.dataset = w.Flags()&history.Dataset != 0
 	return w.Load(func(to commit.Loader) error {
 		r.to = to
@@ -62,6 +73,7 @@ func Into(ctx context.Context, w *commit.Writer, source history.History, opts Op
 			func() error { return r.writeBase(ctx) },
 			func() error { return r.writeSpans(ctx) },
 			func() error { return r.writeLog(w) },
+			func() error { return r.writeBranches(ctx, w, opts) },
 		} {
 			if err := step(); err != nil {
 				return err
@@ -71,35 +83,23 @@ func Into(ctx context.Context, w *commit.Writer, source history.History, opts Op
 	})
 }
 
-func (r *rewrite) read(ctx context.Context) (err error) {
-	if r.session, err = r.source.NewSession(); err != nil {
-		return err
-	}
-	changes := make([][2]int64, r.source.Len())
-	for class := rows.Triples; class < rows.Classes && err == nil; class++ {
-		err = history.EachKey(ctx, r.session, class, r.source.LastID(), func(group []rows.Row) error {
-			for i, flip := range group {
-				if int(flip.Mark) >= len(changes) || i > 0 && flip.Mark <= group[i-1].Mark {
-					return catalog.ErrInconsistent
-				} else if class != rows.States {
-					changes[flip.Mark][i%2]++
-				}
-			}
-			for _, id := range group[0].Terms() {
-				r.ids[id] = unplaced
-			}
-			r.history.PutRows(group...)
-			return r.history.Err()
-		})
-	}
-	// What is about to replace the only copy must have all that the log promises.
-	for version := 0; version < len(changes) && err == nil; version++ {
-		var e history.Entry
-		if e, err = r.source.Entry(version); err == nil && changes[version] != [2]int64{e.Added, e.Deleted} {
-			err = catalog.ErrInconsistent
+func (r *rewrite) read(ctx context.Context) error {
+	versions := r.source.Len()
+	return r.copy.Read(ctx, func(flips []rows.Row) error {
+		for _, id := range flips[0].Terms() {
+			r.ids[id] = unplaced
 		}
-	}
-	return err
+		if len(r.copy.Tree) > 1 {
+			r.copy.Changes(flips, func(number int, present bool) {
+				if number >= versions {
+					r.branches.PutRows(changeRow(number, present, flips[0].Key))
+				}
+			})
+			flips = flips[:sort.Search(len(flips), func(i int) bool { return int(flips[i].Mark) >= versions })]
+		}
+		r.history.PutRows(flips...)
+		return cmp.Or(r.history.Err(), r.branches.Err())
+	})
 }
 
 func (r *rewrite) choose(ctx context.Context, opts Options) (err error) {
@@ -119,17 +119,12 @@ func (r *rewrite) choose(ctx context.Context, opts Options) (err error) {
 	return nil
 }
 
-func (r *rewrite) at(version int, class rows.Class) (rows.Stream, error) {
-	keys, _, err := r.session.Open(history.Query{Kind: history.At, Keys: rows.All(class.Orders()[0]), To: version}, 0)
-	return keys, err
-}
-
 // gather passes use the keys of a version from a class on, in their new IDs.
 func (r *rewrite) gather(ctx context.Context, version int, class rows.Class, use func(*spill.Buffer) error) error {
 	keys := r.space.Buffer()
 	defer keys.Free()
 	for ; class < rows.Classes; class++ {
-		source, err := r.at(version, class)
+		source, err := r.copy.At(version, class)
 		if err == nil {
 			err = keys.PutAll(ctx, &rows.Filter{Source: source, Keep: func(row *rows.Row) bool {
 				*row = rows.Row{Key: row.Rename(r.ids), Mark: rows.Plus}
@@ -146,11 +141,11 @@ func (r *rewrite) gather(ctx context.Context, version int, class rows.Class, use
 // writeBase writes the first snapshot, and gives every term its new ID.
 func (r *rewrite) writeBase(ctx context.Context) error {
 	base := r.plan[0].snapshot
-	triples, err := r.at(base, rows.Triples)
+	triples, err := r.copy.At(base, rows.Triples)
 	if err != nil {
 		return err
 	}
-	layout, err := r.to.Base(ctx, base, r.session, r.source.LastID(), triples)
+	layout, err := r.to.Base(ctx, base, r.copy, r.source.LastID(), triples)
 	if err != nil {
 		return err
 	}
@@ -161,7 +156,7 @@ func (r *rewrite) writeBase(ctx context.Context) error {
 	for old := 0; old < len(r.ids) && err == nil; old++ {
 		if r.ids[old] == unplaced {
 			var term []byte
-			if term, err = r.session.Stored(uint32(old)); err == nil {
+			if term, err = r.copy.Stored(uint32(old)); err == nil {
 				r.ids[old], err = r.to.AddTerm(term)
 			}
 		}
@@ -275,18 +270,22 @@ func (r *rewrite) writeChain(ctx context.Context, events *rows.Queue, reverse bo
 func (r *rewrite) writeLog(w *commit.Writer) error {
 	snapshots := r.plan
 	for version := range r.source.Len() {
-		tags, err := r.source.Tags(version)
-		e, failed := r.source.Entry(version)
+		e, err := r.copy.Entry(version)
 		if e.Snapshot = len(snapshots) > 0 && snapshots[0].snapshot == version; e.Snapshot {
 			snapshots = snapshots[1:]
 		}
 		r.to.Log(version, e)
-		for _, name := range tags {
-			err = errors.Join(err, w.SetTag(name, version))
-		}
-		if err := errors.Join(err, failed); err != nil {
+		if err := cmp.Or(err, r.writeTags(w, version)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (r *rewrite) writeTags(w *commit.Writer, number int) error {
+	tags, err := r.copy.Tags(number)
+	for i := 0; i < len(tags) && err == nil; i++ {
+		err = w.SetTag(tags[i], r.copy.Ref(number))
+	}
+	return err
 }

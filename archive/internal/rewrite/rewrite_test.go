@@ -46,7 +46,7 @@ func TestEveryPlanKeepsTheHistory(t *testing.T) {
 		r := readerAt(t, disk, to)
 		must.OK(t, r.Verify(t.Context()))
 		var spans [][3]int
-		for _, s := range must.Get(r.Spans())(t) {
+		for _, s := range must.Get(r.Spans(0))(t) {
 			spans = append(spans, [3]int{s.First(), s.Snapshot.Version, s.Last()})
 		}
 		must.Equal(t, spans, c.spans)
@@ -57,7 +57,7 @@ func TestEveryPlanKeepsTheHistory(t *testing.T) {
 		from = to
 	}
 	t.Run("unless the log disagrees", func(t *testing.T) {
-		must.Fail(t, copyTo(t, disk, "b", boastful{readerAt(t, disk, "a")}, rewrite.Options{}), catalog.ErrInconsistent)
+		must.Fail(t, copyTo(t, disk, "b", boastful{readerAt(t, disk, "a")}, rewrite.Options{}), history.ErrInconsistent)
 		must.Equal(t, readerAt(t, disk, "b").Len(), 0)
 	})
 }
@@ -84,6 +84,8 @@ func readerAt(t *testing.T, disk *simfs.FS, dir string) *store.Reader {
 func copyTo(t *testing.T, disk *simfs.FS, dir string, source history.History, opts rewrite.Options) error {
 	s := must.Get(store.Open(dir, store.Options{FS: disk, Create: true, Memory: 64 << 10}))(t)
 	defer s.Close()
-	w := must.Get(s.Writer())(t)
+	w := must.Get(s.Writer(history.Main))(t)
 	return errors.Join(rewrite.Into(t.Context(), w, source, opts), w.Commit(t.Context()))
 }
+
+func (b boastful) Line(int) (history.History, error) { return b, nil }

@@ -13,27 +13,34 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 )
 
-// rescue works out which versions of one catalog can be read. Changes are stored in
+// rescue works out which versions of one line of a catalog can be read. Changes are stored in
 // three orders, and any one will do. A version can be read if readable changes
 // connect it to a readable snapshot, in either direction, and its terms are there.
 type rescue struct {
 	*wreck
 	*catalog.Remains
+	*catalog.LineRemains
+	*lexicon
+	line  int
 	space *spill.Space
 
+	changes *spill.Buffer // by version; see changeRow
+	states  []rescued     // by version
+	fromHDT map[int]bool  // the versions that only their own HDT file has whole
+}
+
+// lexicon is what can be read of the terms. The rescues of all lines share it.
+type lexicon struct {
 	terms     dictionary.Reader
 	base      *hdtfile.Layout // nil if it is lost
 	release   []func() error
 	lostTerms basics.Bitset
 	termLoss  error
-
-	changes *spill.Buffer // by version; see changeRow
-	states  []rescued     // by version
-	fromHDT map[int]bool  // the versions that only their own HDT file has whole
 }
 
 // rescued is what is known of one version.
@@ -74,7 +81,12 @@ func (r *rescue) close() {
 	}
 }
 
-func (r *rescue) survey(ctx context.Context) error {
+func (r *rescue) files(version int) snapshot.Files {
+	return snapshot.In(r.folder, r.number, history.Ref{Line: r.line, Version: version})
+}
+
+// survey needs, for a line other than 0, what is known of the version that it starts from.
+func (r *rescue) survey(ctx context.Context, start *landing) error {
 	r.changes, r.states = r.space.Buffer(), make([]rescued, r.Versions)
 	noRecord := errs.Corrupt(r.folder.Trees(r.number), "the catalog: it no longer says where the changes and terms are")
 	for v := range r.states {
@@ -83,19 +95,22 @@ func (r *rescue) survey(ctx context.Context) error {
 	if r.Head == nil || r.Head.Versions == 0 {
 		return nil
 	}
-	for _, step := range []func(context.Context) error{r.readTerms, r.readChanges, r.anchor} {
-		if err := step(ctx); err != nil {
+	if r.line == 0 {
+		if err := r.readTerms(ctx); err != nil {
 			return err
 		}
 	}
-	return nil
+	if err := r.readChanges(ctx); err != nil {
+		return err
+	}
+	return r.anchor(ctx, start)
 }
 
 // snapshotKeys reads all graphs of a snapshot.
 func (r *rescue) snapshotKeys(ctx context.Context, ref catalog.SnapshotRef) (keys *spill.Buffer, damage, err error) {
 	if keys, damage, err = r.snapshotTriples(ctx, ref); damage == nil && err == nil && ref.Graphs != 0 {
 		damage, err = damaged(func() error {
-			return snapshot.In(r.folder, r.number, ref.Version).ReadGraphs(ctx, r.space, ref.Graphs, keys)
+			return r.files(ref.Version).ReadGraphs(ctx, r.space, ref.Graphs, keys)
 		})
 	}
 	return keys, damage, err
@@ -106,7 +121,7 @@ func (r *rescue) snapshotTriples(ctx context.Context, ref catalog.SnapshotRef) (
 	var open []func() error
 	triples = r.space.Buffer()
 	damage, err = r.inAnyOrder(ctx, rows.Triples, triples, func(order rows.Order) (rows.Stream, error) {
-		index, err := snapshot.In(r.folder, r.number, ref.Version).OpenIndex(ref.Identity)
+		index, err := r.files(ref.Version).OpenIndex(ref.Identity)
 		if err != nil {
 			return nil, err
 		}
@@ -116,7 +131,7 @@ func (r *rescue) snapshotTriples(ctx context.Context, ref catalog.SnapshotRef) (
 	for _, release := range open {
 		err = errors.Join(err, release())
 	}
-	if damage == nil || err != nil || ref != r.Head.Base || r.base == nil {
+	if damage == nil || err != nil || r.line > 0 || ref != r.Head.Base || r.base == nil {
 		return triples, damage, err
 	}
 	damage, err = damaged(func() error {
@@ -133,20 +148,26 @@ func (r *rescue) snapshotTriples(ctx context.Context, ref catalog.SnapshotRef) (
 }
 
 // anchor gives each stretch of connected versions its first readable snapshot.
-func (r *rescue) anchor(ctx context.Context) error {
+func (r *rescue) anchor(ctx context.Context, start *landing) error {
 	for v := 1; v < len(r.states); v++ {
 		s := &r.states[v]
 		if e, ok := r.Entries[v]; ok && s.broken == nil && (e.Added != s.added || e.Deleted != s.deleted) {
-			s.broken = catalog.ErrInconsistent
+			s.broken = history.ErrInconsistent
 		}
 		s.cause = cmp.Or(s.broken, r.states[v-1].cause)
 	}
-	refs := []catalog.SnapshotRef{r.Head.Base}
+	var refs []catalog.SnapshotRef
+	if r.line == 0 {
+		refs = append(refs, r.Head.Base)
+	}
 	for _, first := range slices.Sorted(maps.Keys(r.Spans)) {
 		refs = append(refs, r.Spans[first].Snapshot)
 	}
 	for _, ref := range refs {
 		if r.states[ref.Version].anchor != nil {
+			continue
+		} else if ref.Form == snapshot.Inherited {
+			r.spread(&ref, start.triples, start.missing, start.loss)
 			continue
 		}
 		triples, damage, err := r.snapshotKeys(ctx, ref)
@@ -195,7 +216,7 @@ func (r *rescue) loss(version int, partial bool) error {
 	case s.anchor == nil:
 		return s.cause
 	case logged && e.Triples != s.triples:
-		return catalog.ErrInconsistent
+		return history.ErrInconsistent
 	case s.missing > 0 && (!partial || s.missing == s.triples):
 		return cmp.Or(r.termLoss, snapshot.ErrUnknownID)
 	}

@@ -25,6 +25,16 @@ type Report struct {
 	// PiecedTogether says that the list of versions was itself damaged. Tags and
 	// the newest versions may then be missing without a trace.
 	PiecedTogether bool
+	// Branches has the versions that main lacks.
+	Branches []Branch
+}
+
+// Branch is what became of a stretch of versions.
+type Branch struct {
+	Name  string
+	First int // the new number of the first that is kept
+	Kept  []KeptVersion
+	Lost  []LostVersions
 }
 
 // KeptVersion describes a version that was salvaged.
@@ -54,7 +64,7 @@ type LostVersions struct {
 type Salvage struct {
 	wrecks   []*wreck // by generation
 	best     *rescue
-	keep     []int // the versions that best can give
+	keep     []int // the versions of line 0 that best can give
 	versions int   // of which any catalog has a trace
 	recorded int   // versions that root records or the receipt vouch for
 	partial  bool
@@ -71,7 +81,7 @@ func Open(fsys vfs.FS, dir string) (*Salvage, error) {
 	for _, name := range names {
 		if number, version, ours := reserved.Parse(name); ours {
 			w := cmp.Or(found[number], &wreck{folder: f, number: number})
-			if found[number] = w; filepath.Ext(name) == ".hdt" {
+			if found[number] = w; filepath.Ext(name) == ".hdt" && reserved.LineOf(name) == 0 {
 				w.hdts = append(w.hdts, version)
 			}
 		}
@@ -106,9 +116,10 @@ func (s *Salvage) Survey(ctx context.Context, w *commit.Writer, partial bool) er
 		found, err := wreck.catalogs(ctx)
 		for i := 0; i < len(found) && err == nil; i++ {
 			if i == len(found)-1 { // which is never that of a later commit than the root records'
-				s.recorded = max(s.recorded, found[i].Versions)
+				s.recorded = max(s.recorded, found[i].Lines[0].Versions)
 			}
-			err = s.consider(ctx, &rescue{wreck: wreck, Remains: found[i], space: w.Space()})
+			wreck.onRecord = found[len(found)-1]
+			err = s.consider(ctx, &rescue{wreck: wreck, Remains: found[i], LineRemains: found[i].Lines[0], lexicon: new(lexicon), space: w.Space()})
 		}
 		if err != nil {
 			return err
@@ -127,10 +138,10 @@ func (s *Salvage) consider(ctx context.Context, r *rescue) error {
 			r.close()
 		}
 	}()
-	if err := r.survey(ctx); err != nil {
+	if err := r.survey(ctx, nil); err != nil {
 		return err
 	}
-	left, err := r.folder.Leftovers(r.number, r.Versions)
+	left, err := r.folder.Leftovers(r.number, func(int) int { return r.Versions })
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/salvage"
 	"github.com/ostrichgo/ostrichgo/archive/internal/store"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/model"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
@@ -50,7 +51,7 @@ func salvaged(t *testing.T, disk *simfs.FS, h model.History) (kept []int, report
 		return nil
 	}
 	s, to := must.Get(salvage.Open(disk, "a"))(t), must.Get(store.Open("b", store.Options{FS: disk, Create: true}))(t)
-	w := must.Get(to.Writer())(t)
+	w := must.Get(to.Writer(history.Main))(t)
 	must.OK(t, s.Survey(t.Context(), w, false))
 	report = must.Get(s.Write(t.Context(), w, func(catalog.Progress) bool { return false }))(t)
 	s.Close()

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
-	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
@@ -17,7 +16,7 @@ import (
 
 // openHDT returns a file whose terms and triples are checked as they are read.
 func (r *rescue) openHDT(ref catalog.SnapshotRef) (layout *hdtfile.Layout, damage, err error) {
-	files := snapshot.In(r.folder, r.number, ref.Version)
+	files := r.files(ref.Version)
 	damage, err = damaged(func() error {
 		if layout, err = r.wholeHDT(ref.Version); !errors.Is(err, errs.ErrCorrupt) {
 			return err

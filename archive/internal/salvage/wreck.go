@@ -10,6 +10,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
 
@@ -17,10 +18,11 @@ import (
 type wreck struct {
 	folder folder.Folder
 	number uint64
-	hdts   []int // the versions that have an HDT file
+	hdts   []int // the versions of line 0 that have an HDT file
 
-	recorded *pager.Tx // the commit of the root records, if any. It keeps a writer off its pages
-	pages    *pager.Tx // has all the pages, if there are trees
+	recorded *pager.Tx        // the commit of the root records, if any. It keeps a writer off its pages
+	onRecord *catalog.Remains // its catalog
+	pages    *pager.Tx        // has all the pages, if there are trees
 }
 
 func (w *wreck) begin(opts pager.Options) (*pager.Tx, error) {
@@ -55,7 +57,7 @@ func (w *wreck) catalogs(ctx context.Context) (_ []*catalog.Remains, err error) 
 // wholeHDT returns the file of a snapshot if all its own checksums are right.
 func (w *wreck) wholeHDT(version int) (layout *hdtfile.Layout, err error) {
 	err = errs.Catching(func() (err error) {
-		if layout, err = snapshot.In(w.folder, w.number, version).OpenHDT(nil); err == nil {
+		if layout, err = snapshot.In(w.folder, w.number, history.Ref{Version: version}).OpenHDT(nil); err == nil {
 			err = layout.CheckCRCs()
 		}
 		return err

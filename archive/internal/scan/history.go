@@ -31,21 +31,33 @@ type transitions struct {
 	events   rows.Stream
 	snapshot uint32
 	reverse  bool
+	last     uint32 // later versions are left out
 }
 
 func (t *transitions) Next() ([]rows.Row, error) {
-	batch, err := t.events.Next()
-	for i := range batch {
-		e := delta.Event(batch[i].Mark)
-		version := t.snapshot + e.Step()
-		if t.reverse {
-			version = t.snapshot - e.Step() + 1
+	for {
+		batch, err := t.events.Next()
+		kept := 0
+		for i := range batch {
+			e := delta.Event(batch[i].Mark)
+			version := t.snapshot + e.Step()
+			if t.reverse {
+				version = t.snapshot - e.Step() + 1
+			}
+			if batch[i].Mark = version << 1; e.Present() != t.reverse {
+				batch[i].Mark |= 1
+			}
+			if version <= t.last {
+				if kept < i {
+					batch[kept] = batch[i]
+				}
+				kept++
+			}
 		}
-		if batch[i].Mark = version << 1; e.Present() != t.reverse {
-			batch[i].Mark |= 1
+		if kept > 0 || len(batch) == 0 || err != nil {
+			return batch[:kept], err
 		}
 	}
-	return batch, err
 }
 
 // start begins a pass. Without the snapshot, it has only triples that changed.
@@ -55,10 +67,11 @@ func (t *timeline) start(r *Reader, keys rows.Range, withSnapshot bool) error {
 	t.groups.Reset(&t.merge)
 	t.used = 0
 	for i := 0; i < len(t.orders) && withSnapshot; i++ {
-		if _, err := t.selectBase(r, i, keys); err != nil {
-			return err
+		base, err := t.base(r, i, keys)
+		if err == nil {
+			err = t.merge.Add(base)
 		}
-		if err := t.merge.Add(&t.snapshots[i]); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -68,6 +81,19 @@ func (t *timeline) start(r *Reader, keys rows.Range, withSnapshot bool) error {
 		}
 		return err
 	})
+}
+
+// base streams the anchor of the reader in one of the orders.
+func (t *timeline) base(r *Reader, i int, keys rows.Range) (rows.Stream, error) {
+	if r.anchor() == r.Head.Base.Version {
+		_, err := t.selectBase(r, i, keys)
+		return &t.snapshots[i], err
+	}
+	at, err := r.Version(r.anchor())
+	if err != nil {
+		return nil, err
+	}
+	return new(Lookup).Sorted(at, keys.In(t.orders[i]))
 }
 
 func (t *timeline) selectBase(r *Reader, i int, keys rows.Range) (int64, error) {
@@ -87,7 +113,7 @@ func (t *timeline) add(s *openSpan, chain *delta.Chain, keys rows.Range) error {
 			}
 			source := t.sources[t.used]
 			t.used++
-			*source = transitions{events, uint32(s.Snapshot.Version), chain == &s.Reverse}
+			*source = transitions{events, uint32(s.Snapshot.Version), chain == &s.Reverse, uint32(s.last)}
 			if err := t.merge.Add(source); err != nil {
 				return err
 			}
@@ -127,6 +153,7 @@ type historyScan struct {
 	timeline
 	reader *Reader
 	keys   rows.Range
+	anchor uint32
 
 	rank, cut uint32     // ranks between them are set aside; cut starts the next pass
 	aside     []rows.Row // their rows
@@ -143,7 +170,7 @@ const noRank = math.MaxUint32
 var mostAside = 1 << 21
 
 func (h *historyScan) start(r *Reader, keys rows.Range, offset int64) (skip int64, err error) {
-	if h.reader, h.keys = r, keys; offset <= rows.RunLen || len(h.orders) > 1 {
+	if h.reader, h.keys, h.anchor = r, keys, uint32(r.anchor()); offset <= rows.RunLen || len(h.orders) > 1 || r.anchor() != r.Head.Base.Version {
 		return offset, h.pass(keys, 0, noRank)
 	}
 	n, err := h.selectBase(r, 0, keys)
@@ -165,8 +192,8 @@ func (h *historyScan) pass(keys rows.Range, rank, cut uint32) error {
 }
 
 func (h *historyScan) rankOf(group []rows.Row) uint32 {
-	base, n := uint32(h.reader.Head.Base.Version), 0
-	for n < len(group) && group[n].Mark <= base {
+	n := 0
+	for n < len(group) && group[n].Mark <= h.anchor {
 		n++
 	}
 	if n%2 == 1 {

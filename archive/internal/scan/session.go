@@ -29,9 +29,11 @@ func (r *Reader) Version(number int) (Version, error) {
 	if err != nil {
 		return Version{}, err
 	}
-	index, err := r.Generation.Index(s.Snapshot)
-	chain, step := s.At(number)
-	return Version{r.Tx, index, chain, step}, err
+	at := Version{Tx: r.Tx, Index: s.start.Index, Inherited: s.start.Inherited}
+	if at.Chain, at.Step = s.At(number); !s.Inherits() {
+		at.Index, err = r.Generation.Index(s.line, s.Snapshot)
+	}
+	return at, err
 }
 
 // eachChain passes use the chains between two versions, with the steps at which
@@ -39,7 +41,7 @@ func (r *Reader) Version(number int) (Version, error) {
 func (r *Reader) eachChain(from, to int, use func(c *delta.Chain, enter, leave uint32) error) error {
 	low, high := min(from, to), max(from, to)
 	return r.eachSpan(low, high, func(s *openSpan) error {
-		at := s.Snapshot.Version
+		at, from, to := s.Snapshot.Version, min(from, s.last), min(to, s.last)
 		back := func(v int) uint32 { return uint32(at - min(max(v, s.First()), at)) }
 		on := func(v int) uint32 { return uint32(max(min(v, s.Last()), at) - at) }
 		if err := use(&s.Reverse, back(from), back(to)); err != nil {
@@ -96,7 +98,7 @@ func (s *session) Bound(q history.Query) (n int64, exact bool, err error) {
 		n, err = s.changed(q)
 		return n, n == 0, err
 	default:
-		if n, err = s.countAt(r.Head.Base.Version, &q); err != nil {
+		if n, err = s.countAt(r.anchor(), &q); err != nil {
 			return 0, false, err
 		}
 		q.From, q.To = 0, r.Len()-1
@@ -119,8 +121,8 @@ func (s *session) changed(q history.Query) (total int64, err error) {
 	s.scanner.Reset(s.reader.Tx)
 	err = s.reader.eachChain(q.From, q.To, func(c *delta.Chain, enter, leave uint32) error {
 		for _, kind := range BothKinds {
-			// What a forward chain deletes was counted where it came in.
-			if q.Kind == history.Across && kind == delta.Deletion && enter <= leave {
+			// What a forward chain deletes was counted where it came in, which for a branch may be off its path.
+			if q.Kind == history.Across && kind == delta.Deletion && enter <= leave && s.reader.Number == 0 {
 				continue
 			}
 			for _, order := range q.Orders() {
@@ -135,10 +137,19 @@ func (s *session) changed(q history.Query) (total int64, err error) {
 	return total, err
 }
 
+// anchor returns the version of the base snapshot or, if the path leaves line 0 before that,
+// its last version there. Either is read from the base.
+func (r *Reader) anchor() int {
+	if r.Number == 0 {
+		return r.Head.Base.Version
+	}
+	return min(r.Head.Base.Version, r.Path()[0].End-1)
+}
+
 // FromBase gives a version as the base snapshot plus all changes between the two.
 func (r *Reader) FromBase(number int) runfile.Source {
 	return func(order rows.Order, use func(rows.Stream) error) error {
-		base, err := r.Version(r.Head.Base.Version)
+		base, err := r.Version(r.anchor())
 		if err != nil {
 			return err
 		}
@@ -146,7 +157,7 @@ func (r *Reader) FromBase(number int) runfile.Source {
 		if err != nil {
 			return err
 		}
-		changes, _, err := (&session{reader: r}).Open(history.Query{Kind: history.Diff, Keys: rows.All(order), From: r.Head.Base.Version, To: number}, 0)
+		changes, _, err := (&session{reader: r}).Open(history.Query{Kind: history.Diff, Keys: rows.All(order), From: r.anchor(), To: number}, 0)
 		if err != nil {
 			return err
 		}

@@ -16,6 +16,18 @@ type Version struct {
 	Index *runfile.File
 	Chain *delta.Chain
 	Step  uint32
+	// Inherited is the chains that lead from the snapshot to the start of that one.
+	Inherited []delta.Layer
+}
+
+// layers yields every chain that leads from the snapshot to the version.
+func (at *Version) layers(yield func(*delta.Chain, uint32) bool) {
+	for _, l := range at.Inherited {
+		if !yield(l.Chain, l.Step) {
+			return
+		}
+	}
+	yield(at.Chain, at.Step)
 }
 
 // versionScan streams a version: first the triples of the snapshot that are not
@@ -57,8 +69,10 @@ func (v *versionScan) part(kind delta.Kind) *rows.Sum {
 		if kind == delta.Deletion {
 			v.sum.Add(&v.snapshots[i])
 		}
-		for list := range v.scanner.Positions(v.Chain, kind, order, v.Step) {
-			v.sum.Add(list)
+		for chain, step := range v.layers {
+			for list := range v.scanner.Positions(chain, kind, order, step) {
+				v.sum.Add(list)
+			}
 		}
 	}
 	return &v.sum
@@ -115,8 +129,10 @@ func (v *versionScan) enter(keys rows.Range, parts ...delta.Kind) error {
 					continue // only triples of the snapshot can be deleted
 				}
 			}
-			if err := AddAll(&v.merge, v.scanner.Changes(v.Chain, part, keys.In(order), 0, v.Step)); err != nil {
-				return err
+			for chain, step := range v.layers {
+				if err := AddAll(&v.merge, v.scanner.Changes(chain, part, keys.In(order), 0, step)); err != nil {
+					return err
+				}
 			}
 		}
 	}

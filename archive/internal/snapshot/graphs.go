@@ -12,10 +12,13 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/sealed"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
 const defaultGraphTitle = "urn:ostrichgo:default-graph"
+
+var graphsOptions = runfile.Options{Format: runfile.Format.Version, Graphs: true}
 
 // Title is the IRI by which the header of the HDT file names its content.
 func (f Files) Title() rdf.Term {
@@ -34,7 +37,7 @@ func IsWholeVersion(l *hdtfile.Layout) (bool, error) {
 // WriteGraphs writes and syncs the file of the named graphs, and returns its identity.
 func (f Files) WriteGraphs(ctx context.Context, space *spill.Space, source runfile.Source) (identity uint64, err error) {
 	err = vfs.WriteSynced(f.FS, f.Graphs, func(w io.Writer) (err error) {
-		identity, err = runfile.Write(ctx, w, space, runfile.Options{Format: runfile.Format.Version, Graphs: true}, source)
+		identity, err = runfile.Write(ctx, w, space, graphsOptions, source)
 		return err
 	})
 	return identity, err
@@ -94,15 +97,41 @@ func (f Files) CheckGraphs(ctx context.Context, identity uint64, to string) erro
 
 // ReadGraphs adds to a buffer the keys of the named graphs, from a file that may be damaged.
 func (f Files) ReadGraphs(ctx context.Context, space *spill.Space, identity uint64, to *spill.Buffer) error {
+	keys := space.Buffer()
+	defer keys.Free()
+	read := func(lists *[rows.AllOrders]runfile.List) (err error) {
+		keys.Free()
+		for class := rows.Quads; class < rows.Classes && err == nil; class++ {
+			err = InAnyOrder(ctx, space, class, keys, func(order rows.Order) (rows.Stream, error) { return lists[order].All(), nil })
+		}
+		return err
+	}
 	graphs, err := f.OpenGraphs(identity)
+	if err == nil {
+		err = errors.Join(read(&graphs.Lists), graphs.Close())
+	}
+	if errors.Is(err, errs.ErrCorrupt) && f.readUnsealed(read) {
+		// Only the right keys give the same file again.
+		again, failed := runfile.Write(ctx, io.Discard, space, graphsOptions, Sorting(ctx, space, keys))
+		if failed != nil || again == identity {
+			err = failed
+		}
+	}
 	if err != nil {
 		return err
 	}
-	defer graphs.Close()
-	for class := rows.Quads; class < rows.Classes && err == nil; class++ {
-		err = InAnyOrder(ctx, space, class, to, func(order rows.Order) (rows.Stream, error) { return graphs.Lists[order].All(), nil })
+	return to.PutAll(ctx, keys.Reader())
+}
+
+// readUnsealed reports whether read gets through a file whose checksums may be lost.
+func (f Files) readUnsealed(read func(*[rows.AllOrders]runfile.List) error) bool {
+	whole, err := sealed.Map(f.FS, f.Graphs)
+	if err != nil {
+		return false
 	}
-	return err
+	defer whole.Close()
+	lists, err := runfile.Unsealed(whole)
+	return err == nil && read(lists) == nil
 }
 
 // InAnyOrder adds to a buffer the rows of the first order of a class that is not damaged,

@@ -9,6 +9,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
 	"github.com/ostrichgo/ostrichgo/internal/hdtfile"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/runfile"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
@@ -25,10 +26,11 @@ const (
 	Format1 Form = iota // an HDT file, and an index of format 1
 	WithHDT
 	IndexOnly
+	Inherited // no files at all
 )
 
 // HasHDT reports whether there is an HDT file.
-func (f Form) HasHDT() bool { return f != IndexOnly }
+func (f Form) HasHDT() bool { return f < IndexOnly }
 
 // Files names the files that a snapshot can have.
 type Files struct {
@@ -39,8 +41,8 @@ type Files struct {
 }
 
 // In names the files of a version's snapshot in a generation of a folder.
-func In(f folder.Folder, generation uint64, version int) Files {
-	hdt, index, graphs := reserved.Snapshot(generation, version)
+func In(f folder.Folder, generation uint64, at history.Ref) Files {
+	hdt, index, graphs := reserved.Snapshot(generation, at.Line, at.Version)
 	return Files{FS: f.FS, HDT: f.Path(hdt), Index: f.Path(index), Graphs: f.Path(graphs)}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/rows/spill"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
@@ -30,7 +31,7 @@ func writeHDT(t *testing.T, f Files, memory int64, keys []rows.Key) error {
 }
 
 func written(t *testing.T, disk *simfs.FS, version int, memory int64, keys []rows.Key) (Files, uint64) {
-	f := In(folder.At(disk, "."), 1, version)
+	f := In(folder.At(disk, "."), 1, history.Ref{Version: version})
 	must.OK(t, writeHDT(t, f, memory, keys))
 	return f, must.Get(f.WriteIndex(t.Context(), spill.New(disk, ".", memory), WithHDT, nil))(t)
 }
@@ -69,7 +70,7 @@ func TestCheckBlamesTheRightFileAndDamageIsNotCopied(t *testing.T) {
 	for _, inIndex := range []bool{true, false} {
 		disk := simfs.New()
 		f, identity := written(t, disk, 0, 0, triples)
-		to := In(folder.At(disk, "."), 2, 0)
+		to := In(folder.At(disk, "."), 2, history.Ref{})
 		must.OK(t, f.CopyTo(t.Context(), identity, to))
 		must.OK(t, errors.Join(to.Check(t.Context(), identity)))
 		path := map[bool]string{true: f.Index, false: f.HDT}[inIndex]

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/archive/internal/catalog"
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/snapshot"
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
@@ -57,10 +58,6 @@ type backup struct {
 }
 
 func (b *backup) copy(ctx context.Context) error {
-	spans, err := b.Spans()
-	if err != nil {
-		return err
-	}
 	m, err := b.Generation.Folder.ReadManifest() // it is raised before anything of a newer format is stored
 	if err != nil {
 		return err
@@ -74,14 +71,19 @@ func (b *backup) copy(ctx context.Context) error {
 		_, err := b.Tx.WriteTo(vfs.Cancellable(ctx, w))
 		return err
 	})
-	for i := 0; i < len(spans) && err == nil; i++ {
-		ref := spans[i].Snapshot
-		to := snapshot.In(b.to, number, ref.Version)
-		b.made = append(b.made, to.HDT, to.Index, to.Graphs)
-		from := b.Generation.Files(ref.Version)
-		if err = from.CopyTo(ctx, ref.Identity, to); err == nil {
-			err = from.CheckGraphs(ctx, ref.Graphs, to.Graphs)
-		}
+	if err == nil {
+		err = b.EachSpan(func(line int, s *catalog.Span) error {
+			if s.Inherits() {
+				return nil
+			}
+			ref := s.Snapshot
+			from, to := b.Generation.Files(ref.In(line)), snapshot.In(b.to, number, ref.In(line))
+			b.made = append(b.made, to.HDT, to.Index, to.Graphs)
+			if err := from.CopyTo(ctx, ref.Identity, to); err != nil {
+				return err
+			}
+			return from.CheckGraphs(ctx, ref.Graphs, to.Graphs)
+		})
 	}
 	if err != nil {
 		return err

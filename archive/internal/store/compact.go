@@ -10,6 +10,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/vfs"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
@@ -38,7 +39,11 @@ func (s *Store) Compact(ctx context.Context, opts rewrite.Options) (err error) {
 		return err
 	}
 	fresh.Draft = true
-	err = errs.Catching(func() error { return s.fill(ctx, fresh, source, opts) })
+	var versions int
+	err = errs.Catching(func() (err error) {
+		versions, err = s.fill(ctx, fresh, source, opts)
+		return err
+	})
 	if err == nil {
 		err = old.CheckInPlace()
 	}
@@ -49,28 +54,29 @@ func (s *Store) Compact(ctx context.Context, opts rewrite.Options) (err error) {
 		return errors.Join(err, fresh.Close())
 	}
 	if err = s.adopt(fresh); err == nil {
-		s.leaveReceipt(fresh, 1, source.Len())
+		s.leaveReceipt(fresh, 1, versions)
 	}
 	return err
 }
 
-func (s *Store) fill(ctx context.Context, g *generation.Generation, source *Reader, opts rewrite.Options) error {
-	w, err := commit.Begin(g, s.memory, func(commit.End) error { return nil })
+// fill returns the number of versions in main.
+func (s *Store) fill(ctx context.Context, g *generation.Generation, source *Reader, opts rewrite.Options) (int, error) {
+	w, err := commit.Begin(g, history.Main, s.memory, func(commit.End) error { return nil })
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer w.Close()
 	if err := rewrite.Into(ctx, w, source, opts); err != nil {
-		return err
+		return 0, err
 	}
 	if err := w.Commit(ctx); err != nil {
-		return err
+		return 0, err
 	}
 	written, err := newReader(g)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	return errors.Join(written.Verify(ctx), written.Close())
+	return written.Len(), errors.Join(written.Verify(ctx), written.Close())
 }
 
 func (s *Store) adopt(fresh *generation.Generation) error {

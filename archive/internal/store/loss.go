@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
 	"github.com/ostrichgo/ostrichgo/archive/internal/verify"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 	"github.com/ostrichgo/ostrichgo/pager"
 )
@@ -81,7 +82,7 @@ func signOfLoss(g *generation.Generation, thorough bool) (err error) {
 	if err := r.lossWarning(); err != nil {
 		return err
 	}
-	l, err := f.Leftovers(g.Number, r.Len())
+	l, err := r.leftovers()
 	if err != nil {
 		return err
 	}
@@ -136,7 +137,8 @@ func (r *Reader) outdatedBy(trees string) bool {
 	}
 	defer tx.Close()
 	var c catalog.Catalog
-	return tx.Number() > 1 || c.Open(tx) == nil && c.Head.Versions > r.Len()
+	main, err := r.Branch(history.Main) // which a compaction makes line 0
+	return tx.Number() > 1 || err == nil && c.Open(tx) == nil && c.Head.Versions > main.Len()
 }
 
 // unrecordedCommit is for format 1, where only one page had a commit's record. If

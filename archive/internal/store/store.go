@@ -156,7 +156,7 @@ func (s *Store) replace(g *generation.Generation) error {
 	return nil
 }
 
-// Reader returns the newest committed state.
+// Reader returns line 0 of the newest committed state.
 func (s *Store) Reader() (r *Reader, err error) {
 	defer errs.Catch(errs.Arm(), &err)
 	s.mu.Lock()
@@ -200,12 +200,12 @@ func (s *Store) look() (err error) {
 }
 
 // Writer starts the write transaction. End it with Commit or Close.
-func (s *Store) Writer() (*commit.Writer, error) {
+func (s *Store) Writer(branch string) (*commit.Writer, error) {
 	g, err := s.claim()
 	if err != nil {
 		return nil, err
 	}
-	return commit.Begin(g, s.memory, func(end commit.End) error {
+	return commit.Begin(g, branch, s.memory, func(end commit.End) error {
 		if end.Commit > 0 {
 			s.leaveReceipt(g, end.Commit, end.Versions)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/rewrite"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/must"
 	"github.com/ostrichgo/ostrichgo/internal/testkit/simfs"
@@ -26,7 +27,7 @@ func opened(t *testing.T, disk *simfs.FS, dir string, write bool) *Store {
 // grow commits versions of one more triple each, all of them snapshots.
 func grow(t *testing.T, s *Store, versions int) *Store {
 	for range versions {
-		w := must.Get(s.Writer())(t)
+		w := must.Get(s.Writer(history.Main))(t)
 		triple := rdf.Triple{Subject: "_:s", Predicate: "http://e/p", Object: rdf.Literal(fmt.Sprint(w.Len()))}
 		must.OK(t, must.Get(w.Stage())(t).Add(t.Context(), triple, rows.Plus))
 		if !must.Get(w.Append(t.Context(), commit.Version{}))(t).Snapshot {
@@ -60,9 +61,9 @@ func crashes(disk *simfs.FS, work func()) (left []*simfs.FS) {
 func TestThereIsOneWriterAtATime(t *testing.T) {
 	disk := simfs.New()
 	s := opened(t, disk, "a", true)
-	w := must.Get(s.Writer())(t)
+	w := must.Get(s.Writer(history.Main))(t)
 	must.Fail(t, s.Compact(t.Context(), rewrite.Options{}), errs.ErrLocked)
-	_, err := opened(t, disk, "a", false).Writer()
+	_, err := opened(t, disk, "a", false).Writer(history.Main)
 	must.Fail(t, err, errs.ErrReadOnly)
 	must.OK(t, s.Close())
 	_, err = Open("a", Options{FS: disk, Write: true})
@@ -81,7 +82,7 @@ func TestOldFilesStayJustWhileTheyAreRead(t *testing.T) {
 	grow(t, s, 1)
 	must.Equal(t, verified(t, follower), 3)
 	must.OK(t, errors.Join(old.Verify(t.Context()), old.Close(), s.Close()))
-	must.Equal(t, must.Get(s.Leftovers(2, 3))(t), folder.Leftovers{})
+	must.Equal(t, must.Get(s.Leftovers(2, func(int) int { return 3 }))(t), folder.Leftovers{})
 	must.Equal(t, string(disk.Content(s.Path("notes"))), "the user's")
 }
 
@@ -91,7 +92,7 @@ func TestACrashedCompactionLosesAndLeavesNothing(t *testing.T) {
 	for _, after := range crashes(disk, func() { must.OK(t, s.Compact(t.Context(), rewrite.Options{})) }) {
 		again := opened(t, after, "a", true)
 		must.Equal(t, verified(t, again), 2)
-		must.Equal(t, must.Get(again.Leftovers(again.current.Number, 2))(t), folder.Leftovers{})
+		must.Equal(t, must.Get(again.Leftovers(again.current.Number, func(int) int { return 2 }))(t), folder.Leftovers{})
 	}
 }
 
@@ -117,7 +118,7 @@ func TestASignOfLossStopsWritingUntilItIsAccepted(t *testing.T) {
 	before := must.Get(disk.List("a"))(t)
 
 	s = opened(t, disk, "a", true)
-	_, err := s.Writer()
+	_, err := s.Writer(history.Main)
 	must.Fail(t, err, errs.ErrPossibleLoss)
 	must.Equal(t, must.Get(disk.List("a"))(t), before)
 	aside := must.Get(s.AcceptLoss(t.Context()))(t)

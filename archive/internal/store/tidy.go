@@ -1,10 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/ostrichgo/ostrichgo/archive/internal/folder"
 	"github.com/ostrichgo/ostrichgo/archive/internal/generation"
+	"github.com/ostrichgo/ostrichgo/internal/vfs/reserved"
 )
 
 // tidy removes what an interrupted writer left, and the generations that nobody
@@ -34,5 +37,20 @@ func leftovers(g *generation.Generation) (folder.Leftovers, error) {
 		return folder.Leftovers{}, err
 	}
 	defer r.Close()
-	return g.Folder.Leftovers(g.Number, r.Len())
+	return r.leftovers()
+}
+
+// Remnants returns the paths in the folder that hold earlier states of the archive.
+func (s *Store) Remnants() (paths []string, err error) {
+	m, err := s.ReadManifest()
+	if err != nil {
+		return nil, err
+	}
+	names, err := s.FS.List(s.Dir)
+	for _, name := range slices.Sorted(slices.Values(names)) {
+		if number, _, ours := reserved.Parse(name); ours && number != m.Number || strings.HasPrefix(name, folder.AsidePrefix) || strings.HasPrefix(name, reserved.TempPrefix) {
+			paths = append(paths, s.Path(name))
+		}
+	}
+	return paths, cmp.Or(err, s.Sync()) // what was removed must stay so
 }

@@ -8,7 +8,7 @@
 //   - The changes to a triple alternate, starting from what the snapshot says.
 //   - A chain ends in the triples that the next span starts with.
 //   - The counts of the log and of each span are those of the changes.
-//   - A named graph has a revision, with its size, wherever it changes, and no other.
+//   - A named graph has a revision, with its size, wherever it changes.
 //   - Every term is valid, and has one ID.
 //
 // Sets of triples are compared by an order-free digest, so memory does not grow

@@ -33,26 +33,32 @@ type repair struct {
 }
 
 func (r *repair) all(ctx context.Context) error {
-	spans, err := r.Spans()
-	if err != nil || len(spans) == 0 {
+	root := r.Reader
+	if root.Len() == 0 {
+		return nil
+	}
+	mend := func(ref catalog.SnapshotRef, source runfile.Source) error {
+		if err := r.snapshot(ctx, ref, source); err != nil {
+			return err
+		}
+		return r.graphs(ctx, ref, source)
+	}
+	if err := mend(r.Head.Base, nil); err != nil {
 		return err
 	}
-	if err = r.snapshot(ctx, r.Head.Base, nil); err == nil {
-		err = r.graphs(ctx, r.Head.Base, nil)
-	}
-	for i := 0; i < len(spans) && err == nil; i++ {
-		if ref := spans[i].Snapshot; ref != r.Head.Base {
-			if err = r.snapshot(ctx, ref, r.FromBase(ref.Version)); err == nil {
-				err = r.graphs(ctx, ref, r.FromBase(ref.Version))
-			}
+	return root.EachSpan(func(line int, s *catalog.Span) (err error) {
+		if s.Inherits() || line == 0 && s.Snapshot == root.Head.Base {
+			return nil
+		} else if r.Reader, err = root.On(line); err != nil {
+			return err
 		}
-	}
-	return err
+		return mend(s.Snapshot, r.FromBase(s.Snapshot.Version))
+	})
 }
 
 // snapshot mends one snapshot. The source is nil for the base.
 func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source runfile.Source) error {
-	folder, files := r.Generation.Folder, r.Generation.Files(ref.Version)
+	folder, files := r.Generation.Folder, r.Generation.Files(ref.In(r.Number))
 	indexErr, hdtErr := files.Check(ctx, ref.Identity)
 	if damage := errors.Join(indexErr, hdtErr); !errors.Is(damage, errs.ErrCorrupt) {
 		return damage
@@ -98,7 +104,7 @@ func (r *repair) snapshot(ctx context.Context, ref catalog.SnapshotRef, source r
 // graphs mends the file of a snapshot's named graphs. The source is nil for the base,
 // whose quads come from whichever of their orders is whole.
 func (r *repair) graphs(ctx context.Context, ref catalog.SnapshotRef, source runfile.Source) error {
-	files := r.Generation.Files(ref.Version)
+	files := r.Generation.Files(ref.In(r.Number))
 	damage := files.CheckGraphs(ctx, ref.Graphs, "")
 	if !errors.Is(damage, errs.ErrCorrupt) {
 		return damage

@@ -16,7 +16,7 @@ import (
 // snapshot checks the files of a snapshot, mapped anew, and returns the open
 // index and the digest of its keys.
 func (v *verifier) snapshot(ctx context.Context, ref catalog.SnapshotRef) (index *runfile.File, triples rows.Digest, err error) {
-	files := v.Generation.Files(ref.Version)
+	files := v.Generation.Files(ref.In(v.Number))
 	if err := cmp.Or(files.Check(ctx, ref.Identity)); err != nil {
 		return nil, triples, err
 	}

@@ -27,32 +27,35 @@ func All(ctx context.Context, r *scan.Reader) error {
 func Content(ctx context.Context, r *scan.Reader, claim func(pager.Ref) error) error {
 	return basics.Parallel(2, true, func(i int) (err error) {
 		v := &verifier{Reader: r}
-		if v.all, err = r.Spans(); err != nil {
-			return err
-		}
 		if err := v.terms.Open(r.Generation, r.Tx, &r.Head); err != nil {
 			return err
 		}
 		if i == 0 {
 			return v.trees(ctx, claim)
 		}
-		return v.history(ctx)
+		err = v.Verify()
+		for line := 0; line <= r.Head.LastLine && err == nil; line++ {
+			if v.Reader, err = r.On(line); err == nil {
+				err = v.history(ctx)
+			}
+		}
+		return err
 	})
 }
 
 // Blocks checks that every block is the one that its tree expects.
 func Blocks(r *scan.Reader) error {
 	return r.Tx.Verify(func(claim func(pager.Ref) error) error {
-		spans, err := r.Spans()
-		for i := 0; i < len(spans) && err == nil; i++ {
-			err = cmp.Or(spans[i].Reverse.Blocks(r.Tx, claim), spans[i].Forward.Blocks(r.Tx, claim))
-		}
+		err := r.EachSpan(func(_ int, s *catalog.Span) error {
+			return cmp.Or(s.Reverse.Blocks(r.Tx, claim), s.Forward.Blocks(r.Tx, claim))
+		})
 		return cmp.Or(err, r.Blocks(claim), r.Head.Dictionary.Blocks(r.Tx, claim))
 	})
 }
 
-func (v *verifier) history(ctx context.Context) error {
-	if err := v.Verify(); err != nil {
+// history checks the versions of one line.
+func (v *verifier) history(ctx context.Context) (err error) {
+	if v.all, err = v.Spans(v.Number); err != nil || v.Number > 0 && v.all[0].First() == v.Len()-1 {
 		return err
 	}
 	v.added, v.deleted = make([]int64, v.Len()), make([]int64, v.Len())
@@ -69,8 +72,9 @@ func (v *verifier) history(ctx context.Context) error {
 
 type verifier struct {
 	*scan.Reader
-	all   []*catalog.Span
-	terms dictionary.Reader
+	all    []*catalog.Span
+	terms  dictionary.Reader
+	before *delta.RowWriter // has the changes that a span inherits, if it does
 	// What the chains say: the changes that lead to each version, and the
 	// triples of the last version checked.
 	added, deleted []int64
@@ -82,13 +86,14 @@ func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error
 	if err := v.Blocks(claim); err != nil {
 		return err
 	}
-	for _, s := range v.all {
+	err := v.EachSpan(func(_ int, s *catalog.Span) error {
 		if err := s.Reverse.Verify(ctx, v.Tx, claim); err != nil {
 			return err
 		}
-		if err := s.Forward.Verify(ctx, v.Tx, claim); err != nil {
-			return err
-		}
+		return s.Forward.Verify(ctx, v.Tx, claim)
+	})
+	if err != nil {
+		return err
 	}
 	return v.Head.Dictionary.Verify(ctx, v.Tx, claim, func(id uint32, term []byte) error {
 		found, err := v.terms.Find(term)
@@ -101,6 +106,9 @@ func (v *verifier) trees(ctx context.Context, claim func(pager.Ref) error) error
 
 // span checks a snapshot, its chains, and that it follows on from the span before.
 func (v *verifier) span(ctx context.Context, i int, s *catalog.Span) (err error) {
+	if s.Inherits() {
+		return v.inherited(ctx, s)
+	}
 	index, triples, err := v.snapshot(ctx, s.Snapshot)
 	if err != nil {
 		return err
@@ -116,6 +124,32 @@ func (v *verifier) span(ctx context.Context, i int, s *catalog.Span) (err error)
 	} else if first != v.triples {
 		return index.Corrupt(0, fmt.Sprintf("the snapshot does not agree with the changes that lead to version %d", s.First()))
 	}
+	return v.forward(ctx, s, index, triples)
+}
+
+// inherited checks the first span of a line. What it starts from has been checked.
+func (v *verifier) inherited(ctx context.Context, s *catalog.Span) error {
+	start, err := v.Version(s.First())
+	var triples rows.Digest
+	for class := rows.Triples; class < rows.Classes && len(v.all) > 1 && err == nil; class++ {
+		var keys rows.Stream
+		if keys, err = start.Sorted(class.Orders()[0]); err == nil {
+			err = rows.EachRow(ctx, keys, func(r rows.Row) error {
+				triples.Add(r.Key, 0)
+				return nil
+			})
+		}
+	}
+	if err != nil {
+		return err
+	}
+	v.before = delta.NewRowWriter(v.Tx, delta.Chain{}, delta.WriteOptions{}) // which only reads
+	v.before.Inherited = start.Inherited
+	defer func() { v.before = nil }()
+	return v.forward(ctx, s, start.Index, triples)
+}
+
+func (v *verifier) forward(ctx context.Context, s *catalog.Span, index *runfile.File, triples rows.Digest) (err error) {
 	var growth catalog.Growth
 	v.triples, growth, err = v.chain(ctx, s, &s.Forward, index, triples)
 	if g := s.Growth; err == nil && (g.Added != growth.Added || g.Deleted != growth.Deleted || g.Entries != growth.Entries) {
@@ -145,10 +179,15 @@ func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chai
 	err := rows.EachGroup(ctx, &events, func(group []rows.Row) error {
 		key := group[0].Key
 		inSnapshot, err := snapshot[key.Class()].Contains(key)
+		var changed bool
+		if err == nil && v.before != nil {
+			changed, err = v.before.Holds(delta.NewEvent(0, inSnapshot, true).Kind(), key)
+		}
 		if err != nil {
 			return err
 		}
-		present := inSnapshot
+		was := inSnapshot != changed
+		present := was
 		for _, r := range group {
 			e := delta.Event(r.Mark)
 			if present = !present; e != delta.NewEvent(e.Step(), inSnapshot, present) || !key.Within(1, v.LastID()) {
@@ -169,9 +208,9 @@ func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chai
 				v.deleted[version]++
 			}
 		}
-		if present && !inSnapshot {
+		if present && !was {
 			triples.Add(key, 0)
-		} else if inSnapshot && !present {
+		} else if was && !present {
 			triples.Remove(key, 0)
 		}
 		return nil
@@ -179,23 +218,29 @@ func (v *verifier) chain(ctx context.Context, s *catalog.Span, chain *delta.Chai
 	return triples, growth, err
 }
 
-func (v *verifier) log() error {
+func (v *verifier) log() (err error) {
 	var last history.Entry
-	snapshots := v.all
-	for version := range v.Head.Versions {
+	snapshots, first, base := v.all, 0, v.Head.Base
+	if v.Number > 0 {
+		if last, err = v.Entry(snapshots[0].First()); err != nil {
+			return err
+		}
+		snapshots, first, base.Version = snapshots[1:], snapshots[0].First()+1, -1
+	}
+	for version := first; version < v.Len(); version++ {
 		e, err := v.Entry(version)
 		if err != nil {
 			return err
 		}
 		isSnapshot := len(snapshots) > 0 && snapshots[0].Snapshot.Version == version
 		if isSnapshot {
-			if base := v.Head.Base; base.Version == version && base != snapshots[0].Snapshot {
+			if base.Version == version && base != snapshots[0].Snapshot {
 				return v.Corrupt("the dictionary does not start from a snapshot")
 			}
 			snapshots = snapshots[1:]
 		}
 		if e.Added != v.added[version] || e.Deleted != v.deleted[version] || e.Triples != last.Triples+e.Added-e.Deleted ||
-			e.Snapshot != isSnapshot || version == v.Head.Base.Version && !isSnapshot || version > 0 && e.Time.Before(last.Time) {
+			e.Snapshot != isSnapshot || version == base.Version && !isSnapshot || version > 0 && e.Time.Before(last.Time) {
 			return v.Corrupt(fmt.Sprintf("the log entry of version %d does not agree with its changes", version))
 		}
 		last = e

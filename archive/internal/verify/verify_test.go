@@ -40,8 +40,10 @@ func sound(t *testing.T) *forgery {
 	f := &forgery{T: t, disk: simfs.New()}
 	f.store, f.space = must.Get(store.Open("a", store.Options{FS: f.disk, Create: true}))(t), spill.New(f.disk, ".", 0)
 	t.Cleanup(func() { must.OK(t, f.store.Close()) })
-	f.files = func(version int) snapshot.Files { return snapshot.In(f.store.Folder, folder.FirstGeneration, version) }
-	w := must.Get(f.store.Writer())(t)
+	f.files = func(version int) snapshot.Files {
+		return snapshot.In(f.store.Folder, folder.FirstGeneration, history.Ref{Version: version})
+	}
+	w := must.Get(f.store.Writer(history.Main))(t)
 	w.SetFlags(0) // every snapshot has an HDT file
 	for version := range 4 {
 		to := must.Get(w.Stage())(t)
@@ -119,7 +121,7 @@ func TestContradictionsAreFoundBehindRightChecksums(t *testing.T) {
 		"a hidden snapshot":  {func(f *forgery) { f.entry(2, func(e *history.Entry) { e.Snapshot = false }) }, "log entry of version 2"},
 		"time running back":  {func(f *forgery) { f.entry(2, func(e *history.Entry) { e.Time = time.Unix(99, 0) }) }, "log entry of version 2"},
 		"growth":             {func(f *forgery) { f.spans[0].Growth.Entries++ }, "wrong counts"},
-		"a tag past the end": {func(f *forgery) { must.OK(f, f.SetTag("late", 4)) }, "a tag"},
+		"a tag past the end": {func(f *forgery) { must.OK(f, f.SetTag("late", history.Ref{Version: 4})) }, "a tag"},
 
 		"adding what the chain added":  {func(f *forgery) { f.step(f.key(5), false) }, "trees"},
 		"adding what the snapshot has": {func(f *forgery) { f.step(f.key(3), false) }, "impossible change"},
@@ -140,7 +142,7 @@ func TestContradictionsAreFoundBehindRightChecksums(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := sound(t)
 			must.OK(t, f.Open(must.Get(f.reader().Generation.DB.BeginWrite())(t)))
-			f.spans = must.Get(f.Spans())(t)
+			f.spans = must.Get(f.Spans(0))(t)
 			c.forge(f)
 			for _, s := range f.spans {
 				f.PutSpan(s)

@@ -12,6 +12,7 @@
 // An SPO order whose runs have no bytes is [Borrowed], and its directory has notes in
 // the place of their ends.
 //
-// The named graphs of a snapshot are a file of the same layout, with another magic, the
-// seven orders from SPOG on, and keys of 16 bytes.
+// The named graphs of a snapshot are a file of the same layout, with another magic and
+// keys of 16 bytes. It has the five orders of quads between the two of states. Its body starts
+// with a copy of what the summary says of them, since it may be the only copy of its content.
 package runfile

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 	"sync/atomic"
 
 	"github.com/ostrichgo/ostrichgo/internal/basics"
@@ -22,12 +23,12 @@ var Format = sealed.Format{Magic: "OSTRINDX", Version: 2}
 // graphsFormat identifies the files that have the orders of named graphs.
 var graphsFormat = sealed.Format{Magic: "OSTRQUAD", Version: 2}
 
-// shapeOf returns the format of a kind of file, its orders, and the length of its keys.
-func shapeOf(graphs bool) (_ sealed.Format, first, end rows.Order, keySize int64) {
+// shapeOf returns the format of a kind of file, and its orders as they follow each other.
+func shapeOf(graphs bool) (sealed.Format, []rows.Order) {
 	if graphs {
-		return graphsFormat, rows.Orders, rows.AllOrders, rows.QuadSize
+		return graphsFormat, slices.Concat([]rows.Order{rows.ByGraph}, rows.Quads.Orders(), []rows.Order{rows.ByGraphAgain})
 	}
-	return Format, 0, rows.Orders, rows.KeySize
+	return Format, rows.Triples.Orders()
 }
 
 // Source passes use the sorted rows of an order. It may be called concurrently.
@@ -54,8 +55,8 @@ type Options struct {
 // Write writes an index, and returns its identity.
 func Write(ctx context.Context, w io.Writer, space *spill.Space, opts Options, source Source) (uint64, error) {
 	format, hdt := opts.Format, opts.HDT
-	kind, first, end, _ := shapeOf(opts.Graphs)
-	lists := make([]listWriter, end-first)
+	kind, orders := shapeOf(opts.Graphs)
+	lists := make([]listWriter, len(orders))
 	for i := range lists {
 		lists[i] = listWriter{format: format, runs: space.Buffer(), directory: space.Buffer()}
 		defer lists[i].runs.Free()
@@ -65,19 +66,26 @@ func Write(ctx context.Context, w io.Writer, space *spill.Space, opts Options, s
 		if rows.Order(i) == rows.SPO && opts.Borrowed != nil {
 			return lists[i].borrow(ctx, opts.Borrowed, opts.Triples)
 		}
-		return source(first+rows.Order(i), func(s rows.Stream) error { return lists[i].write(ctx, s) })
+		return source(orders[i], func(s rows.Stream) error { return lists[i].write(ctx, s) })
 	})
 	if err != nil {
 		return 0, err
 	}
 	return sealed.Write(w, sealed.Format{Magic: kind.Magic, Version: format}, func(body *sealed.Summer) (summary []byte, err error) {
 		for _, l := range lists {
+			summary = wire.AppendUints(summary, l.count, uint64(l.runs.Len()))
+		}
+		if opts.Graphs {
+			if _, err := body.Write(summary); err != nil {
+				return nil, err
+			}
+		}
+		for _, l := range lists {
 			for _, part := range []*spill.Buffer{l.runs, l.directory} {
 				if _, err := part.WriteTo(body); err != nil {
 					return nil, err
 				}
 			}
-			summary = wire.AppendUints(summary, l.count, uint64(l.runs.Len()))
 		}
 		if hdt == nil {
 			return wire.AppendUints(summary, 0), nil
@@ -190,25 +198,50 @@ func mapKind(fsys vfs.FS, path string, graphs bool) (*File, error) {
 func Open(whole *sealed.Region) (*File, error) { return open(whole, false) }
 
 func open(whole *sealed.Region, graphs bool) (*File, error) {
-	kind, first, end, keySize := shapeOf(graphs)
+	kind, _ := shapeOf(graphs)
 	file, err := sealed.Open(whole, kind)
 	if err != nil {
 		return nil, err
 	}
-	f, r, at := &File{File: file}, wire.NewReader(file.Summary), int64(len(Format.Magic))
-	for order := first; order < end; order++ {
-		l := &f.Lists[order]
-		l.id, l.keySize = lists.Add(1), keySize
-		l.region, l.Len = file.Region, int64(r.UintMax(uint64(file.Size())*rows.RunLen))
-		l.format, l.runs = file.Version, (l.Len+rows.RunLen-1)/rows.RunLen
-		l.runsAt, l.directoryAt = at, at+int64(r.UintMax(uint64(file.Size())))
-		at = l.directoryAt + l.runs*l.entrySize()
-	}
+	f, r := &File{File: file}, wire.NewReader(file.Summary)
+	at := placeLists(&f.Lists, &r, file.Region, file.Version, graphs, uint64(file.Size()))
 	f.hdtSize, f.hdtSums = int64(r.UintMax(1<<60)), at
 	if !r.Done() || at+sealed.SumsSize(f.hdtSize) != file.Size() {
 		return nil, errors.Join(file.Corrupt(file.Size(), "malformed summary"), file.Close())
 	}
 	return f, nil
+}
+
+// placeLists reads where the lists are in a body of at most some size, and returns where they end.
+func placeLists(all *[rows.AllOrders]List, r *wire.Reader, body *sealed.Region, format uint32, graphs bool, size uint64) (end int64) {
+	_, orders := shapeOf(graphs)
+	before, sizes, keySize := len(r.Rest()), [rows.AllOrders]int64{}, int64(rows.KeySize)
+	for _, order := range orders {
+		all[order].Len, sizes[order] = int64(r.UintMax(size*rows.RunLen)), int64(r.UintMax(size))
+	}
+	if end = int64(len(Format.Magic)); graphs {
+		end, keySize = end+int64(before-len(r.Rest())), rows.QuadSize
+	}
+	for _, order := range orders {
+		l := &all[order]
+		l.id, l.keySize, l.region, l.format, l.runs = lists.Add(1), keySize, body, format, (l.Len+rows.RunLen-1)/rows.RunLen
+		l.runsAt, l.directoryAt = end, end+sizes[order]
+		end = l.directoryAt + l.runs*l.entrySize()
+	}
+	return end
+}
+
+// Unsealed returns the lists of a file of named graphs that has lost its end. Nothing checks
+// what is read of them, so the caller must prove it right.
+func Unsealed(whole *sealed.Region) (*[rows.AllOrders]List, error) {
+	const longestSummary, largest = 20 * rows.AllOrders, 1 << 48
+	start := int64(len(Format.Magic))
+	summary, err := whole.Bytes(start, min(longestSummary, whole.Size()-start))
+	all, r := new([rows.AllOrders]List), wire.NewReader(summary)
+	if placeLists(all, &r, whole, graphsFormat.Version, true, largest); err == nil && !r.OK() {
+		err = whole.Corrupt(start, "malformed summary")
+	}
+	return all, err
 }
 
 // HasHDT reports whether the index was written with an HDT file.

@@ -22,6 +22,11 @@ func differ(what string, got, want []string) error {
 
 // CheckAll compares the log, the graphs and the log of each, and the whole history.
 func (h DatasetHistory) CheckAll(ctx context.Context, view *archive.View) error {
+	return h.checkAll(ctx, view, func(int, rdf.Term) bool { return false })
+}
+
+// checkAll is told which versions have a revision of a named graph whether they change it or not.
+func (h DatasetHistory) checkAll(ctx context.Context, view *archive.View, revised func(int, rdf.Term) bool) error {
 	if view.Len() != len(h) {
 		return Mismatch(fmt.Sprintf("%d versions, want %d", view.Len(), len(h)))
 	} else if len(h) == 0 {
@@ -35,7 +40,7 @@ func (h DatasetHistory) CheckAll(ctx context.Context, view *archive.View) error 
 			_, exists := h[v][name]
 			exists = exists || name == rdf.DefaultGraph || name == rdf.UnionGraph
 			counts := [...]int{len(now), len(now.Minus(graph.At(v - 1))), len(graph.At(v - 1).Minus(now))}
-			if exists != existed || counts[1]+counts[2] > 0 {
+			if exists != existed || counts[1]+counts[2] > 0 || revised(v, name) {
 				want = append(want, fmt.Sprint(len(want), v, !exists, counts))
 			}
 			if existed = exists; h[v][name] != nil {

@@ -3,6 +3,7 @@ package release_test
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -12,10 +13,19 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/testkit/release"
 )
 
+// uncallable matches the changes to internal members that apidiff reaches, but no program
+// can call. Nothing exported returns a spill.Space, so delta.WriteOptions.Space is nil for
+// every user, and the other types of that package come only from a Space. Nothing returns
+// a backend.Query either, and its Kind cannot be spelled, so nobody can pass one.
+var uncallable = regexp.MustCompile(`^\S+/delta: \S+/internal/spill\)\.(Space|Sorter|Buffer|Reader)\)\.\w+: changed|` +
+	`^\S+/rdfcsa: \S+/internal/backend\)\.(Query\.Keys|Session\.Open): changed`)
+
 func TestReleasedAPI(t *testing.T) {
 	release.Each(t, func(t *testing.T, source string) {
 		for _, message := range breaks(t, source, must.Root(t)) {
-			t.Error(message)
+			if !uncallable.MatchString(message) {
+				t.Error(message)
+			}
 		}
 	})
 }

@@ -59,15 +59,15 @@ func move(obj *types.TypeName, pkg *types.Package, name string) {
 	*obj = *types.NewTypeName(obj.Pos(), pkg, name, obj.Type())
 }
 
-// adopt finds the types that were public in old and are now aliases of internal
-// ones, and moves them back, so that they are the same type to all packages.
-func (a api) adopt(old api) {
+// adopt finds the types that are public in the other and in a are aliases of internal
+// ones, and moves them there, so that they are the same type to all packages.
+func (a api) adopt(other api) {
 	for path, pkg := range a.public {
-		if old.public[path] == nil {
+		if other.public[path] == nil {
 			continue
 		}
 		for _, name := range pkg.Scope().Names() {
-			was, _ := old.public[path].Scope().Lookup(name).(*types.TypeName)
+			was, _ := other.public[path].Scope().Lookup(name).(*types.TypeName)
 			is, _ := pkg.Scope().Lookup(name).(*types.TypeName)
 			if was == nil || is == nil || was.IsAlias() || !was.Exported() {
 				continue
@@ -141,6 +141,7 @@ func incompatible(old, now api) (found []string) {
 func breaks(t *testing.T, oldDir, newDir string) []string {
 	old, now := load(t, oldDir), load(t, newDir)
 	now.adopt(old)
+	old.adopt(now)
 	found := incompatible(old, now)
 	// Sealing only excuses added methods: it would also hide that one of the
 	// module's own types no longer implements the interface.

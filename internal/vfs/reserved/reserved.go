@@ -28,12 +28,15 @@ const ManifestTitle = "ostrichgo archive\n"
 func Trees(generation uint64) string { return fmt.Sprintf("trees.g%d.db", generation) }
 
 // Snapshot returns the names of the files that a snapshot can have.
-func Snapshot(generation uint64, version int) (hdt, index, graphs string) {
+func Snapshot(generation uint64, line, version int) (hdt, index, graphs string) {
 	stem := fmt.Sprintf("snapshot-%d.g%d", version, generation)
+	if line > 0 {
+		stem = fmt.Sprintf("snapshot-%d.b%d.g%d", version, line, generation)
+	}
 	return stem + ".hdt", stem + ".idx", stem + ".graphs"
 }
 
-var dataName = regexp.MustCompile(`^(?:trees\.g(\d+)\.db|snapshot-(\d+)\.g(\d+)\.(?:hdt|idx|graphs))$`)
+var dataName = regexp.MustCompile(`^(?:trees\.g(\d+)\.db|snapshot-(\d+)(?:\.b(\d+))?\.g(\d+)\.(?:hdt|idx|graphs))$`)
 
 // IsData reports whether Trees or Snapshot gives a name.
 func IsData(name string) bool { return dataName.MatchString(name) }
@@ -44,11 +47,17 @@ func Parse(name string) (generation uint64, version int, ok bool) {
 	if m == nil {
 		return 0, 0, false
 	}
-	generation, err := strconv.ParseUint(m[1]+m[3], 10, 64)
+	generation, err := strconv.ParseUint(m[1]+m[4], 10, 64)
 	if version = -1; err == nil && m[2] != "" {
 		version, err = strconv.Atoi(m[2])
 	}
 	return generation, version, err == nil
+}
+
+// LineOf returns the line of a name that Parse takes.
+func LineOf(name string) int {
+	line, _ := strconv.Atoi(dataName.FindStringSubmatch(name)[3]) // line 0 has no number
+	return line
 }
 
 // IsArchive reports whether a folder has the manifest of an archive, of any format.

@@ -1,0 +1,216 @@
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/merge"
+	"github.com/ostrichgo/ostrichgo/archive/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+	"github.com/ostrichgo/ostrichgo/rdf"
+)
+
+// Resolution says how a merge settles all its conflicts.
+type Resolution string
+
+// The resolutions. Changes that do not conflict are taken under each.
+const (
+	// Ours keeps what the branch that is merged into has.
+	Ours Resolution = "ours"
+	// Theirs takes what the other has.
+	Theirs Resolution = "theirs"
+	// Both applies the changes of both. An anonymous structure that both edited is kept twice.
+	Both Resolution = "both"
+)
+
+// ParseResolution reads the name of one.
+func ParseResolution(name string) (Resolution, error) {
+	if r := Resolution(name); r == Ours || r == Theirs || r == Both {
+		return r, nil
+	}
+	return "", fmt.Errorf("unknown resolution %q: use %s, %s or %s", name, Ours, Theirs, Both)
+}
+
+// MergeOptions describes a merge.
+type MergeOptions struct {
+	Commit CommitOptions
+	// Resolve, if set, settles conflicts. Without it they fail the merge.
+	Resolve Resolution
+}
+
+// ConflictKind is a way in which two branches disagree.
+type ConflictKind uint8
+
+// The kinds of conflict.
+const (
+	// BothReplaced says that both removed the same value, and each put one there that the other did not.
+	BothReplaced = ConflictKind(merge.Replaced)
+	// RemovedAndExtended says that one removed a subject altogether, and the other added to it.
+	RemovedAndExtended = ConflictKind(merge.Removed)
+	// BothEdited says that both edited one anonymous structure, such as a list.
+	BothEdited = ConflictKind(merge.Structure)
+)
+
+// Conflict is a place where a merge needs a decision.
+type Conflict struct {
+	Kind ConflictKind
+	// Graph is "" for the default one, and Predicate if the conflict is about a whole subject.
+	Graph, Subject, Predicate rdf.Term
+	// Ours and Theirs are the changes of each side since their base.
+	Ours, Theirs []rdf.QuadChange
+}
+
+// ErrConflict reports a merge that has conflicts, and no resolution.
+var ErrConflict = errors.New("the branches conflict")
+
+// MergeResult describes a merge.
+type MergeResult struct {
+	Result
+	// Conflicts has those that were resolved, or with ErrConflict those that must be.
+	Conflicts []Conflict
+}
+
+// Merge brings in what another branch has changed since the last version that both have
+// seen, as one new version with two parents. From is the branch, or else names a version as
+// View.Resolve reads it. If that has been merged already, it gives ErrNoChange. It costs
+// what the diffs of the two sides cost, and holds them in memory.
+func (a *Archive) Merge(ctx context.Context, from string, opts MergeOptions) (result MergeResult, err error) {
+	if opts.Resolve != "" {
+		if _, err := ParseResolution(string(opts.Resolve)); err != nil {
+			return result, err
+		}
+	}
+	err = a.revise(ctx, func(b *Batch, r *store.Reader) error {
+		m := merger{View: a.viewOf(r), reader: r}
+		defer m.Close()
+		origin, err := m.origin(from)
+		if err != nil {
+			return err
+		}
+		var changes []rdf.QuadChange
+		if changes, result.Conflicts, err = m.plan(ctx, origin, opts.Resolve); err != nil {
+			return err
+		}
+		in := m.harmless(ctx, rdf.QuadChanges(changes...))
+		in.merged, opts.Commit.SkipUnchanged = origin, false
+		result.Result, err = b.Append(ctx, in, opts.Commit)
+		return err
+	})
+	if err != nil {
+		result.Result = Result{}
+	}
+	return result, err
+}
+
+// viewOf returns a view that leaves closing the reader to the caller.
+func (a *Archive) viewOf(r *store.Reader) *View {
+	return newView(r, a.opts.Branch, a.sessions, &r.Attachment, r.Backup, func() error { return nil })
+}
+
+type merger struct {
+	*View
+	reader *store.Reader
+	tree   history.Tree
+}
+
+// origin returns the version that is merged, and its name for the log.
+func (m *merger) origin(from string) (o history.Origin, err error) {
+	if m.tree, err = m.reader.Tree(); err != nil {
+		return o, err
+	}
+	line := m.tree.Named(from)
+	if line >= 0 {
+		o.From = m.tree.Latest(line)
+	} else if o.From, err = resolve(m.reader, from); err != nil {
+		if errors.Is(err, ErrUnknownVersion) && !strings.ContainsAny(from, "@~") {
+			err = history.UnknownBranch(from)
+		}
+		return o, err
+	}
+	branch, _, _ := strings.Cut(from, "@")
+	for line = m.tree.Named(branch); line < 0 || m.tree[line].Name == "" || !m.tree.Path(line).Has(o.From); {
+		if line++; line == len(m.tree) {
+			return history.Origin{Merged: from, From: o.From}, nil
+		}
+	}
+	o.Merged = fmt.Sprint(m.tree[line].Name, "@", o.From.Version)
+	return o, nil
+}
+
+func (m *merger) changes(ctx context.Context, from, to history.Ref) (merge.Diff, []rdf.QuadChange, error) {
+	start, err := numberOf(m.reader, from)
+	end, failed := numberOf(m.reader, to)
+	if err = cmp.Or(err, failed); err != nil {
+		return nil, nil, err
+	}
+	return merge.Collect(m.Changes(ctx, start, end))
+}
+
+// joined returns the way from the first of several bases to a merge of them all, which then
+// serves as the base. Else a change that only one of them has seen would count as new.
+func (m *merger) joined(ctx context.Context, bases []history.Ref) (way merge.Diff, err error) {
+	for i := 1; i < len(bases); i++ {
+		earlier, err := m.tree.Bases(m.reader.Merges, bases[:i], bases[i:i+1])
+		if err != nil {
+			return nil, err
+		}
+		sides, _, err := m.sides(ctx, earlier, bases[0], bases[i])
+		if err != nil {
+			return nil, err
+		}
+		way = way.Then(sides[1].Less(sides[0].Then(way)))
+	}
+	return way, nil
+}
+
+// sides returns what two versions have changed since their bases, and what the second did to graphs.
+func (m *merger) sides(ctx context.Context, bases []history.Ref, versions ...history.Ref) (sides [2]merge.Diff, graphs []rdf.QuadChange, err error) {
+	way, err := m.joined(ctx, bases)
+	for i := 0; i < len(sides) && err == nil; i++ {
+		if sides[i], graphs, err = m.changes(ctx, bases[0], versions[i]); len(way) > 0 {
+			sides[i] = way.Undone().Then(sides[i])
+		}
+	}
+	return sides, graphs, err
+}
+
+func (m *merger) plan(ctx context.Context, origin history.Origin, how Resolution) (changes []rdf.QuadChange, conflicts []Conflict, err error) {
+	ours := m.reader.Ref(m.Latest())
+	bases, err := m.tree.Bases(m.reader.Merges, []history.Ref{ours}, []history.Ref{origin.From})
+	if err != nil {
+		return nil, nil, err
+	} else if len(bases) == 0 || bases[0] == origin.From {
+		return nil, nil, fmt.Errorf("%w: %s has all of %s already", ErrNoChange, m.branch, origin.Merged)
+	}
+	diffs, graphs, err := m.sides(ctx, bases, ours, origin.From)
+	theirs, failed := numberOf(m.reader, origin.From)
+	if err = cmp.Or(err, failed); err != nil {
+		return nil, nil, err
+	}
+	side := func(diff merge.Diff, version int) merge.Side {
+		return merge.Side{Diff: diff, Quads: func(p rdf.QuadPattern) iter.Seq2[rdf.Quad, error] { return m.QuadsAt(version, p).All(ctx) }}
+	}
+	found, err := merge.New(side(diffs[0], m.Latest()), side(diffs[1], theirs))
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, c := range found.Conflicts {
+		conflicts = append(conflicts, Conflict{ConflictKind(c.Kind), c.Place.Graph, c.Place.Subject, c.Place.Predicate, c.Ours.Changes(), c.Theirs.Changes()})
+	}
+	var taken merge.Diff
+	switch {
+	case how == Theirs:
+		taken = found.Theirs()
+	case how == Both:
+		taken, err = found.Both()
+	case how == Ours || len(conflicts) == 0:
+		taken = found.Ours()
+	default:
+		return nil, conflicts, ErrConflict
+	}
+	return append(graphs, taken.Changes()...), conflicts, err
+}
