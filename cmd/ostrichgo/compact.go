@@ -41,11 +41,11 @@ every other chain onto the next snapshot, and drops its own.`,
 			return usageError{err}
 		}
 		return withArchive(args[0], open, func(a *archive.Archive, view *archive.View) error {
-			spinner, versions := startSpinner("compacting"), view.Len()
+			spinner, versions := startSpinner("compacting"), allVersions(view)
 			// A view that stayed open would keep the old files.
 			err := errors.Join(view.Close(), a.Compact(ctx, opts))
 			if spinner.close(); err == nil {
-				spinner.say("compacted " + counted(versions, "version"))
+				spinner.say("compacted " + versions)
 			}
 			return err
 		})
@@ -83,7 +83,7 @@ What does not fit in --memory is sorted on disk, beside FILE.`,
 			if spinner.close(); err != nil {
 				return err
 			}
-			message := fmt.Sprintf("froze %s into %s", counted(view.Len(), "version"), args[1])
+			message := fmt.Sprintf("froze %s into %s", allVersions(view), args[1])
 			if info, err := os.Stat(args[1]); err == nil && info.Mode().IsRegular() {
 				message += ", " + counted(info.Size(), "byte")
 			}

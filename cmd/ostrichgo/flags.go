@@ -98,8 +98,17 @@ func hdtFlag(cmd *cobra.Command, setting *archive.Setting) {
 }
 
 const versionHelp = `A version is a number from 0, "latest", a tag, or a date or RFC 3339 time,
-which means the newest version committed by then.`
+which means the newest version committed by then. V~N is N versions before V, and
+BRANCH@V is a version of another branch.`
 
 func atFlag(cmd *cobra.Command, at *string) {
 	cmd.Flags().StringVar(at, "at", "latest", "the version `V`: a number, latest, a tag, a date or a time")
+}
+
+// commitFlags adds those of every command that makes versions.
+func commitFlags(cmd *cobra.Command, opts *archive.CommitOptions) {
+	cmd.Flags().StringArrayVar(&opts.Tags, "tag", nil, "a `NAME` for the last new version; may repeat")
+	cmd.Flags().StringVarP(&opts.Message, "message", "m", "", "a `TEXT` to keep with each new version")
+	cmd.Flags().StringVar(&opts.Author, "author", "", "a `TEXT` that says who made each new version")
+	parsedFlag(cmd, &opts.Time, archive.ParseTime, "time", "TIME", "the date or RFC 3339 time of each new version (default now)")
 }

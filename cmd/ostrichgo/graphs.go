@@ -36,10 +36,11 @@ func graphAndVersionFlags(cmd *cobra.Command) *graphChoice {
 	g := graphFlag(cmd)
 	atFlag(cmd, &g.at)
 	parsedFlag(cmd, &g.revision, parseCount, "revision", "N", "with --graph, in place of --at: a revision of that graph, counted from 0")
-	cmd.MarkFlagsMutuallyExclusive("at", "revision")
 	cmd.PreRunE = func(*cobra.Command, []string) error {
 		if g.revision >= 0 && g.text == "" {
 			return errors.New("--revision counts the changes of one graph, so it needs --graph")
+		} else if g.revision >= 0 && cmd.Flags().Changed("at") {
+			return errors.New("give --at or --revision, but not both")
 		}
 		return nil
 	}

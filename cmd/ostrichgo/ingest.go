@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -43,15 +44,19 @@ If an input is bad, the versions before it are committed and nothing of its own.
 	flags.SortFlags = false
 	flags.StringArrayVar(&opts.Add, "add", nil, "a `FILE` of triples to add; may repeat")
 	flags.StringArrayVar(&opts.Delete, "delete", nil, "a `FILE` of triples to delete; may repeat")
-	flags.StringArrayVar(&opts.Commit.Tags, "tag", nil, "a `NAME` for the last new version; may repeat")
-	flags.StringVarP(&opts.Commit.Message, "message", "m", "", "a `TEXT` to keep with each new version")
-	parsedFlag(cmd, &opts.Commit.Time, archive.ParseTime, "time", "TIME", "the date or RFC 3339 time of each new version (default now)")
+	commitFlags(cmd, &opts.Commit)
 	flags.BoolVar(&opts.Commit.Strict, "strict", false, "refuse to add a present triple or delete an absent one")
 	skip := flags.Bool("skip-invalid", false, "leave out bad lines and the triples with a bad term, and report them")
 	parsedFlag(cmd, &opts.Format, rdf.ParseFormat, "format", "F", "the syntax of the inputs (default by extension, else by content)", names(rdf.Formats())...)
 	flags.StringVar(&opts.Base, "base", "", "the `IRI` that relative ones are resolved against")
 	flags.BoolVar(&open.Dataset, "dataset", false, "make it a dataset archive, for good; what it holds becomes its default graph")
-	flags.StringVar(&opts.Into, "into", "", "the one `GRAPH` that the inputs replace or change: an IRI or default")
+	flags.Func("into", "the one `GRAPH` that the inputs replace or change: an IRI or default", func(text string) error {
+		if text == "" || opts.Into != "" {
+			return errors.New("give it once, with an IRI or default")
+		}
+		opts.Into = text
+		return nil
+	})
 	flags.StringVar(&opts.Graph, "graph", "", "which `GRAPH` to take from quads: an IRI, default or union")
 	flags.StringVar(&opts.Encoding, "encoding", "", "the encoding `NAME` of inputs that are not Unicode, such as windows-1252")
 	flags.BoolVar(&opts.KeepLineEnds, "keep-line-ends", false, "keep CRLF in the long strings of Turtle and TriG files whose lines end so")
@@ -71,9 +76,6 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		case !inputs && !changeset:
 			return usagef("nothing to ingest: give inputs after the archive, or --add or --delete")
 		}
-		if flags.Changed("into") && opts.Into == "" {
-			return usagef("--into is empty: give an IRI or default")
-		}
 		opts.KeepBlankNodeLabels = flags.Changed("relabel-blank-nodes") && !opts.RelabelBlankNodes
 		if err := opts.Validate(); err != nil {
 			return usageError{err}
@@ -86,7 +88,7 @@ If an input is bad, the versions before it are committed and nothing of its own.
 		if *skip {
 			opts.Skip = r.skip
 		}
-		return archive.Ingest(ctx, args[0], open, args[1:], opts)
+		return archive.Ingest(ctx, args[0], opening(open), args[1:], opts)
 	})
 	return cmd
 }
@@ -99,7 +101,7 @@ func makeDataset(ctx context.Context, path string) error {
 			return err
 		}
 		if err = batch.Commit(ctx); err == nil {
-			fmt.Fprintln(stderr, path+" is now a dataset archive")
+			fmt.Fprintln(stderr, path+" is now a dataset archive; in SPARQL, GRAPH ?g now means its named graphs, and SERVICE ?v its versions")
 		}
 		return err
 	})
@@ -126,8 +128,12 @@ func (r *ingestReport) committed(name string, v archive.Result) {
 		r.present, r.absent = r.present+v.AlreadyPresent, r.absent+v.AlreadyAbsent
 		return
 	}
-	r.say(fmt.Sprintf("version %d: %s (+%d -%d) from %s%s",
-		v.Number, counted(v.Triples, "triple"), v.Added, v.Deleted, name, graphNews(v)+ignored(v.AlreadyPresent, v.AlreadyAbsent)))
+	r.say(describeCommit(v, "from "+name))
+}
+
+func describeCommit(v archive.Result, how string) string {
+	return fmt.Sprintf("version %d: %s (+%d -%d) %s%s",
+		v.Number, counted(v.Triples, "triple"), v.Added, v.Deleted, how, graphNews(v)+ignored(v.AlreadyPresent, v.AlreadyAbsent))
 }
 
 func graphNews(v archive.Result) (text string) {

@@ -63,6 +63,9 @@ type logEntry struct {
 	Added    int64     `json:"added"`
 	Deleted  int64     `json:"deleted"`
 	Snapshot bool      `json:"snapshot"`
+	Author   string    `json:"author"`
+	Source   string    `json:"source"`
+	Merged   string    `json:"merged"`
 	// In the log of one graph.
 	Revision *int  `json:"revision,omitempty"`
 	Dropped  *bool `json:"dropped,omitempty"`
@@ -71,7 +74,7 @@ type logEntry struct {
 func newLogEntry(v archive.Version) logEntry {
 	return logEntry{
 		Version: v.Number, Time: v.Time, Tags: append([]string{}, v.Tags...), Message: v.Message,
-		Triples: v.Triples, Added: v.Added, Deleted: v.Deleted, Snapshot: v.Snapshot,
+		Triples: v.Triples, Added: v.Added, Deleted: v.Deleted, Snapshot: v.Snapshot, Author: v.Author, Source: v.Source, Merged: v.Merged,
 	}
 }
 
@@ -86,7 +89,7 @@ func printLogJSON(out *bufio.Writer, log iter.Seq2[logEntry, error]) error {
 	return printJSON(out, entries)
 }
 
-func printJSON[T logEntry | graphEntry](out *bufio.Writer, entries []T) error {
+func printJSON[T logEntry | graphEntry | branchEntry](out *bufio.Writer, entries []T) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
@@ -113,9 +116,24 @@ func printLogTable(out *bufio.Writer, log iter.Seq2[logEntry, error], revisions 
 			}
 		}
 		fmt.Fprintf(table, "%d\t%s\t%s\t%d\t%d\t%s\t%s\t%s\n",
-			e.Version, e.Time.Format(time.RFC3339), size, e.Added, e.Deleted, stored, oneLine(strings.Join(e.Tags, ", ")), oneLine(e.Message))
+			e.Version, e.Time.Format(time.RFC3339), size, e.Added, e.Deleted, stored, oneLine(strings.Join(e.Tags, ", ")), oneLine(e.remark()))
 	}
 	return table.Flush()
+}
+
+// remark is the message with the rest of what the table has no column for.
+func (e *logEntry) remark() string {
+	var notes []string
+	if e.Merged != "" {
+		notes = append(notes, "merges "+e.Merged)
+	}
+	if e.Author != "" {
+		notes = append(notes, "by "+e.Author)
+	}
+	if len(notes) == 0 {
+		return e.Message
+	}
+	return strings.TrimSpace(e.Message + " (" + strings.Join(notes, ", ") + ")")
 }
 
 // oneLine keeps text from breaking a table or steering the terminal.

@@ -101,8 +101,10 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetErr(stderr)
+	branchFlag(root)
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), graphsCommand(), tagCommand(), exportCommand(),
+		branchCommand(), mergeCommand(), revertCommand(), resetCommand(), purgeCommand(),
 		sparqlCommand(), serveCommand(), statsCommand(),
 		verifyCommand(), backupCommand(), salvageCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)

@@ -6,17 +6,43 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/cmd/ostrichgo/internal/collector"
 )
+
+// branch is the flag --branch, which every command has.
+var branch = archive.Main
+
+func branchFlag(root *cobra.Command) {
+	root.PersistentFlags().StringVar(&branch, "branch", archive.Main, "the branch `NAME` to read or change")
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		switch given := cmd.Flags().Changed("branch"); {
+		case given && branch == "":
+			return errors.New("--branch is empty")
+		case given && slices.Contains([]string{"backup", "compact", "freeze", "purge", "salvage", "verify"}, cmd.Name()):
+			warn(cmd.Name() + " covers every branch, whatever --branch says")
+		}
+		return nil
+	}
+}
+
+// opening completes the options of every command. A server holds the lock for moments, so a writer waits a little.
+func opening(opts archive.Options) archive.Options {
+	opts.Branch, opts.Wait = branch, 3*time.Second
+	return opts
+}
 
 // withArchive opens an archive for use, and reports any damage worked around.
 func withArchive(path string, opts archive.Options, use func(*archive.Archive, *archive.View) error) error {
 	if opts.Write {
 		defer watchFormat(path)()
 	}
-	a, err := archive.Open(path, opts)
+	a, err := archive.Open(path, opening(opts))
 	if err != nil {
 		return err
 	}

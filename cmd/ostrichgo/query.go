@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -44,21 +45,36 @@ func printResults[T any](ctx context.Context, out *bufio.Writer, q archive.Query
 	return write(out, q.Offset(p.offset).Limit(p.limit).All(ctx))
 }
 
-// printMatches opens an archive for a command whose last arguments are a pattern.
-func printMatches(path string, words []string, write func(*bufio.Writer, *archive.View, rdf.Pattern) error) error {
+func checkPattern(words []string) error {
 	for _, word := range words {
-		if _, err := rdf.ParseShorthand(word); err != nil {
+		if _, err := rdf.ParseShorthand(word); err != nil && strings.HasPrefix(word, "<<") && strings.Contains(word, "?") {
+			return usagef("%w; only sparql can look inside a triple term", err)
+		} else if err != nil {
 			return usageError{err}
 		}
 	}
-	return printFrom(path, func(out *bufio.Writer, view *archive.View) (err error) {
-		var terms [3]rdf.Term
-		for i, word := range words {
-			if terms[i], err = view.ParseTerm(word); err != nil {
-				return err
-			}
+	return nil
+}
+
+func parsePattern(view *archive.View, words []string) (_ rdf.Pattern, err error) {
+	var terms [3]rdf.Term
+	for i := 0; i < len(words) && err == nil; i++ {
+		terms[i], err = view.ParseTerm(words[i])
+	}
+	return rdf.Pattern{Subject: terms[0], Predicate: terms[1], Object: terms[2]}, err
+}
+
+// printMatches opens an archive for a command whose last arguments are a pattern.
+func printMatches(path string, words []string, write func(*bufio.Writer, *archive.View, rdf.Pattern) error) error {
+	if err := checkPattern(words); err != nil {
+		return err
+	}
+	return printFrom(path, func(out *bufio.Writer, view *archive.View) error {
+		pattern, err := parsePattern(view, words)
+		if err != nil {
+			return err
 		}
-		return write(out, view, rdf.Pattern{Subject: terms[0], Predicate: terms[1], Object: terms[2]})
+		return write(out, view, pattern)
 	})
 }
 

@@ -3,8 +3,11 @@
 package main_test
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -52,7 +55,11 @@ func TestReleasedArchives(t *testing.T) {
 				t.Parallel()
 				before := fileContents(t, path)
 				for _, args := range readingCommands(path) {
-					sameLines(t, args, today.output(t, args...), old.output(t, args...))
+					got, want := today.output(t, args...), old.output(t, args...)
+					if args[0] == "log" && slices.Contains(args, "--json") {
+						got, want = releasedFields(t, got, want), releasedFields(t, want, want)
+					}
+					sameLines(t, args, got, want)
 				}
 				if !slices.Equal(fileContents(t, path), before) {
 					t.Fatal("reading changed the files")
@@ -76,6 +83,16 @@ func TestReleasedArchives(t *testing.T) {
 			})
 		}
 	})
+}
+
+// releasedFields returns a JSON array of objects with only the fields that the release has, since they may gain more.
+func releasedFields(t *testing.T, text, released string) string {
+	var all, old []map[string]json.RawMessage
+	must.OK(t, errors.Join(json.Unmarshal([]byte(text), &all), json.Unmarshal([]byte(released), &old)))
+	for _, object := range all {
+		maps.DeleteFunc(object, func(field string, _ json.RawMessage) bool { return old[0][field] == nil })
+	}
+	return string(must.Get(json.MarshalIndent(all, "", " "))(t))
 }
 
 // writeEveryLayout returns archives and frozen files of one generated history.

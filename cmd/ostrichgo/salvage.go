@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,11 +31,20 @@ only if nothing is known or feared to be lost.`,
 		if spinner.close(); err != nil {
 			return final{err}
 		}
-		losses := describeLosses(report)
+		losses, kept := describeLosses(archive.SalvagedBranch{Kept: report.Kept, Lost: report.Lost}), len(report.Kept)
+		for _, b := range report.Branches {
+			for _, line := range describeLosses(b) {
+				losses = append(losses, "on the branch "+cmp.Or(b.Name, "that others start from, or that was deleted")+": "+line)
+			}
+			kept += len(b.Kept)
+		}
+		if report.PiecedTogether {
+			losses = append(losses, "the list of versions was itself damaged, so tags, branches and later versions may be missing too")
+		}
 		for _, line := range losses {
 			spinner.say(line)
 		}
-		summary := fmt.Sprintf("salvaged %s to %s", counted(len(report.Kept), "version"), args[1])
+		summary := fmt.Sprintf("salvaged %s to %s", counted(kept, "version"), args[1])
 		if len(losses) > 0 {
 			return errors.New(summary + ", with the losses or doubts above")
 		}
@@ -44,7 +54,7 @@ only if nothing is known or feared to be lost.`,
 	return cmd
 }
 
-func describeLosses(report archive.SalvageReport) (lines []string) {
+func describeLosses(report archive.SalvagedBranch) (lines []string) {
 	for _, lost := range report.Lost {
 		tags := ""
 		if len(lost.Tags) > 0 {
@@ -66,8 +76,8 @@ func describeLosses(report archive.SalvageReport) (lines []string) {
 			}
 		}
 		var notes []string
-		if kept.Was != first {
-			notes = append(notes, "now "+versionRange(first, last))
+		if kept.Was != report.First+first {
+			notes = append(notes, "now "+versionRange(report.First+first, report.First+last))
 		}
 		if kept.Missing > 0 {
 			notes = append(notes, counted(int(kept.Missing), "triple")+" missing")
@@ -81,9 +91,6 @@ func describeLosses(report archive.SalvageReport) (lines []string) {
 		if len(notes) > 0 {
 			lines = append(lines, fmt.Sprintf("kept %s: %s", versionRange(kept.Was, report.Kept[last].Was), strings.Join(notes, ", ")))
 		}
-	}
-	if report.PiecedTogether {
-		lines = append(lines, "the list of versions was itself damaged, so tags and later versions may be missing too")
 	}
 	return lines
 }
@@ -110,6 +117,8 @@ func remedy(err error) string {
 	case errors.Is(err, archive.ErrPossibleLoss):
 		return "Nothing was changed. 'ostrichgo salvage ARCHIVE DEST' copies every version that can be found.\n" +
 			"'ostrichgo verify ARCHIVE --accept-loss' sets a copy of the files aside, and goes on from the versions that are there."
+	case strings.Contains(message, "snapshot-") && !strings.Contains(message, "--repair") && !strings.Contains(message, "from a backup"):
+		return "'ostrichgo verify ARCHIVE --repair' may be able to rebuild it. If not, restore a backup, or run 'ostrichgo salvage ARCHIVE DEST'."
 	case strings.Contains(message, "snapshot-") || strings.Contains(message, "trees.g") || strings.Contains(message, "manifest is damaged"):
 		return "Restore a backup, or run 'ostrichgo salvage ARCHIVE DEST' to copy every version that can still be read."
 	}

@@ -24,7 +24,7 @@ func serveCommand() *cobra.Command {
 		Use:   "serve ARCHIVE",
 		Short: "Publish an archive as SPARQL and Triple Pattern Fragments",
 		Long: `Serve an archive over HTTP, read-only: /sparql follows the SPARQL 1.1 Protocol,
-and /fragments is Triple Pattern Fragments with Memento. Versions that another
+and /fragments is Triple or Quad Pattern Fragments with Memento. Versions that another
 process commits show at once. Ctrl-C lets running requests finish.`,
 		Example: `  ostrichgo serve people
   ostrichgo serve people --listen :8080 --cors --timeout 10s`,

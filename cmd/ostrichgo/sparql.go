@@ -19,15 +19,17 @@ import (
 func sparqlCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sparql ARCHIVE [QUERY]",
-		Short: "Run a SPARQL 1.1 query across versions",
-		Long: `Run a SPARQL 1.1 query, given as an argument, with --file, or on standard input.
+		Short: "Run a SPARQL query across versions",
+		Long: `Run a SPARQL query, given as an argument, with --file, or on standard input.
 
 The default graph is the latest version, or the one that --at names. These graphs
 can be named too:
 
   <version:3>, <version:TAG>, <version:DATE>   a version
   <added:3..5>, <deleted:3..5>                 the halves of a diff
-  GRAPH ?v                                     each numbered version
+  GRAPH ?v                                     each numbered version, or in a dataset
+                                               archive each named graph
+  SERVICE <version:3>, SERVICE ?v              the whole data set of a version, or of each
   <archive:log>                                the number, time, message and tags of each
 
 Common prefixes such as rdf:, rdfs:, owl: and xsd: need no declaration.`,

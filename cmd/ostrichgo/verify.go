@@ -52,7 +52,7 @@ and counts. A writer may run meanwhile.`,
 			defer view.Close()
 			err = view.Verify(ctx)
 			if spinner.close(); err == nil {
-				_, err = fmt.Fprintf(os.Stdout, "ok: %s\n", counted(view.Len(), "version"))
+				_, err = fmt.Fprintf(os.Stdout, "ok: %s\n", allVersions(view))
 			} else if !*repair && errors.Is(err, archive.ErrCorrupt) && !errors.Is(err, archive.ErrPossibleLoss) && strings.Contains(err.Error(), "snapshot-") {
 				err = fmt.Errorf("%w; verify --repair may be able to rebuild it", err)
 			}
@@ -75,7 +75,7 @@ every checksum on the way. The copy is an archive like any other.`,
 				spinner := startSpinner("copying")
 				err := view.Backup(ctx, args[1])
 				if spinner.close(); err == nil {
-					spinner.say(fmt.Sprintf("copied %s to %s", counted(view.Len(), "version"), args[1]))
+					spinner.say(fmt.Sprintf("copied %s to %s", allVersions(view), args[1]))
 				}
 				return err
 			})
