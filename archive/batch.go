@@ -62,6 +62,7 @@ type Result struct {
 // faster than committing each. It is for one goroutine at a time.
 type Batch struct {
 	w          *commit.Writer
+	branch     string
 	strategy   Strategy
 	graphsKept int64 // by the last dump
 }
@@ -76,7 +77,7 @@ func (a *Archive) Begin() (*Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Batch{w: w, strategy: a.opts.Strategy}
+	b := &Batch{w: w, branch: a.opts.Branch, strategy: a.opts.Strategy}
 	set, cleared := a.opts.flags()
 	w.SetFlags(w.Flags()&^cleared | set)
 	if own, ok := b.strategy.(builtin); ok {

@@ -165,6 +165,11 @@ func (w *Writer) Len() int { return w.catalog.Len() }
 // Latest returns the log entry of the last version.
 func (w *Writer) Latest() history.Entry { return w.latest }
 
+// Files returns the number of the generation, and the identity of its base snapshot.
+func (w *Writer) Files() (generation, base uint64) {
+	return w.generation.Number, w.catalog.Head.Base.Identity
+}
+
 // Strategy returns the strategy that the archive remembers, or "".
 func (w *Writer) Strategy() string { return w.catalog.Head.Strategy }
 

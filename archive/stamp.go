@@ -1,0 +1,43 @@
+package archive
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	"github.com/ostrichgo/ostrichgo/archive/internal/store"
+	"github.com/ostrichgo/ostrichgo/internal/history"
+)
+
+// Stamp returns a short text that stands for the state of the branch: the number of its last
+// version, a hyphen and a digest. Unlike that number it does not come back for another state
+// after Reset, DeleteBranch or Purge. A compaction changes it; tags and other branches do not.
+// Views of frozen files and of uncommitted changes have none, and give errors.ErrUnsupported.
+func (v *View) Stamp() (stamp string, err error) {
+	r, stored := v.history.(*store.Reader)
+	if !stored {
+		return "", fmt.Errorf("only what is committed to a folder has a stamp, so this is %w", errors.ErrUnsupported)
+	}
+	err = v.hold(func() (err error) {
+		last := tip{Ref: r.Path().Ref(v.Latest())}
+		if v.Len() > 0 {
+			last.Entry, err = r.Entry(v.Latest())
+		}
+		stamp = last.stamp(v.branch, r.Generation.Number, r.Head.Base.Identity)
+		return err
+	})
+	return stamp, err
+}
+
+// Stamp returns what View.Stamp would after a commit now.
+func (b *Batch) Stamp() string {
+	generation, base := b.w.Files()
+	return tip{b.w.Ref(b.Len() - 1), b.w.Latest()}.stamp(b.branch, generation, base)
+}
+
+// Within a generation no two versions ever have one Ref. The rest tells apart archives that take each other's place.
+func (t tip) stamp(branch string, generation, base uint64) string {
+	entry := history.Entry{Time: t.Time, Message: t.Message, Triples: t.Triples, Added: t.Added, Deleted: t.Deleted}
+	digest := sha256.Sum256(entry.Append(fmt.Appendln(nil, branch, generation, base, t.Line)))
+	return fmt.Sprintf("%d-%x", t.Version, digest[:8])
+}
