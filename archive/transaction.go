@@ -97,8 +97,8 @@ func (t *Transaction) clearing(ctx context.Context, allGraphs bool) (changes []r
 }
 
 // View returns the history as it would be after a commit now: Base, and a last version
-// that has the changes so far, if there are any or Base is empty. Later changes do not alter
-// it. It costs what all the changes cost. Close it when done.
+// that has the changes so far, if there are any, or Base is empty or about to become a data
+// set. Later changes do not alter it. It costs what all the changes cost. Close it when done.
 func (t *Transaction) View(ctx context.Context) (v *View, err error) {
 	base := t.base
 	if !base.users.Acquire() {
@@ -106,7 +106,7 @@ func (t *Transaction) View(ctx context.Context) (v *View, err error) {
 	}
 	h, attachment, sessions := base.history, base.attachment, base.shared
 	err = errs.Catching(func() (err error) {
-		if len(t.changes) == 0 && base.Len() > 0 {
+		if len(t.changes) == 0 && base.Len() > 0 && (base.IsDataset() || !t.archive.opts.Dataset) {
 			return nil
 		} else if t.draft == nil {
 			t.draft, err = draft.New(base.history, t.archive.opts.Dataset)
