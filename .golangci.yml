@@ -100,11 +100,13 @@ linters:
           allow:
             - github.com/ostrichgo/ostrichgo/internal/basics
             - github.com/ostrichgo/ostrichgo/internal/httplimit
+            - github.com/ostrichgo/ostrichgo/internal/input
             - github.com/ostrichgo/ostrichgo/internal/history
             - github.com/ostrichgo/ostrichgo/internal/rows
             - github.com/ostrichgo/ostrichgo/rdf$
             - github.com/ostrichgo/ostrichgo/rdf/
             - github.com/ostrichgo/ostrichgo/internal/syntax
+            - github.com/ostrichgo/ostrichgo/hdt
             - github.com/ostrichgo/ostrichgo/archive$
             - github.com/ostrichgo/ostrichgo/sparql
         archive:

@@ -1,6 +1,7 @@
 package sparql_test
 
 import (
+	"context"
 	"errors"
 	"path/filepath"
 	"strings"
@@ -73,4 +74,17 @@ func answer(t *testing.T, view *archive.View, text string, opts sparql.Options) 
 	}
 	lines := strings.Split(b.String(), "\n")
 	return lines[1 : len(lines)-1], nil
+}
+
+// commitUpdate makes a request one version.
+func commitUpdate(ctx context.Context, a *archive.Archive, u *sparql.Update, opts sparql.UpdateOptions) error {
+	tx, err := a.Transaction()
+	if err != nil {
+		return err
+	}
+	defer tx.Close()
+	if err = u.Apply(ctx, tx, opts); err == nil {
+		_, err = tx.Commit(ctx, archive.CommitOptions{})
+	}
+	return err
 }

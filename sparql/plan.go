@@ -53,6 +53,7 @@ type Plan struct {
 	data  *dataset.Data
 	steps *plan.Select
 	opts  *Options
+	now   time.Time // if it is not that of each run
 }
 
 // Plan orders the joins of the query by the counts of a view.
@@ -60,9 +61,13 @@ func (q *Query) Plan(ctx context.Context, view *archive.View, opts Options) (*Pl
 	if opts.From == nil && opts.FromNamed == nil {
 		opts.From, opts.FromNamed = q.algebra.From, q.algebra.FromNamed
 	}
-	data, err := dataset.New(ctx, view, dataset.Options{
-		At: opts.At, From: opts.From, FromNamed: opts.FromNamed, Graphs: opts.Graphs, Memory: opts.Memory, Warn: opts.Warn,
-	})
+	return q.plan(ctx, view, opts, dataset.Options{At: opts.At, From: opts.From, FromNamed: opts.FromNamed, Graphs: opts.Graphs})
+}
+
+// plan takes the graphs from of, and the rest from opts.
+func (q *Query) plan(ctx context.Context, view *archive.View, opts Options, of dataset.Options) (*Plan, error) {
+	of.Memory, of.Warn = opts.Memory, opts.Warn
+	data, err := dataset.New(ctx, view, of)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +75,7 @@ func (q *Query) Plan(ctx context.Context, view *archive.View, opts Options) (*Pl
 	if err != nil {
 		return nil, err
 	}
-	return &Plan{q, data, steps, &opts}, nil
+	return &Plan{Query: q, data: data, steps: steps, opts: &opts}, nil
 }
 
 // Explain describes the plan for people: steps at one depth run one within the
@@ -98,7 +103,7 @@ func (p *Plan) run(ctx context.Context, use func(*run)) (err error) {
 		disk.Close()
 		err = m.Err()
 	}()
-	r, env := &run{Meter: m}, &value.Env{Meter: m, Base: p.algebra.Base, Now: time.Now(), Strict: p.algebra.Strict, Warn: p.opts.Warn}
+	r, env := &run{Meter: m}, &value.Env{Meter: m, Base: p.algebra.Base, Now: cmp.Or(p.now, time.Now()), Strict: p.algebra.Strict, Warn: p.opts.Warn}
 	if p.opts.Unoptimized {
 		r.evaluator = plain.New(env, p.algebra, p.data)
 	} else {

@@ -33,11 +33,16 @@ type Query struct{ algebra *algebra.Query }
 // Parse parses a query. Of the options, Name, Base, Encoding, Memory and Warn apply.
 // Malformed text gives a *rdf.SyntaxError. The prefixes of rdf.CommonPrefixes need no declaration.
 func Parse(text string, opts rdf.ReadOptions) (*Query, error) {
-	q, err := parser.Parse(text, rdf.ReadOptions{Name: cmp.Or(opts.Name, "query"), Base: opts.Base, Encoding: opts.Encoding, Memory: opts.Memory, Warn: opts.Warn})
+	q, err := parser.Parse(text, reading(opts, "query"))
 	if err != nil {
 		return nil, err
 	}
 	return &Query{q}, nil
+}
+
+// reading returns the options that apply to SPARQL.
+func reading(opts rdf.ReadOptions, name string) rdf.ReadOptions {
+	return rdf.ReadOptions{Name: cmp.Or(opts.Name, name), Base: opts.Base, Encoding: opts.Encoding, Memory: opts.Memory, Warn: opts.Warn}
 }
 
 // Form returns the kind of the query.

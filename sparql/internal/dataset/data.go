@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -19,6 +20,12 @@ type Options struct {
 	Graphs          map[rdf.Term]int
 	Memory          int64
 	Warn            func(message string)
+
+	// With, if set, names the default graph, and leaves the named graphs as they are.
+	With rdf.Term
+	// Committed, if set, is the history that the view is a draft on. Only the default graph
+	// and the stored graphs are then the draft's: it has no name, and is not among the versions.
+	Committed *archive.View
 }
 
 // Data is the dataset of one query. It is for one goroutine at a time.
@@ -26,7 +33,8 @@ type Data struct {
 	// Cache is shared with the other queries of this commit.
 	Cache *cache.Cache
 
-	view     *archive.View
+	view     *archive.View // has the terms
+	versions *archive.View // has those that can be named
 	direct   history.Direct
 	shared   *shared
 	opts     Options
@@ -42,13 +50,16 @@ type Data struct {
 
 // New returns the dataset that some options describe.
 func New(ctx context.Context, view *archive.View, opts Options) (*Data, error) {
-	d := &Data{view: view, direct: view.Direct(), opts: opts, unnamed: new(mergedGraph), resolved: map[rdf.Term]Graph{}}
+	d := &Data{view: view, versions: cmp.Or(opts.Committed, view), direct: view.Direct(), opts: opts, unnamed: new(mergedGraph), resolved: map[rdf.Term]Graph{}}
 	d.shared, d.stored, d.quads = sharedBy(d.direct), d.direct.LastID(), view.IsDataset() && view.Len() > 0 && opts.Graphs == nil
 	if d.Cache = &d.shared.cache; int64(d.stored)+int64(view.Len()) >= MaxID {
 		return nil, errTooManyTerms
 	}
+	if d.versions.Len() < view.Len() {
+		d.direct = drafted{d.direct, d.versions.Direct(), view.Latest()}
+	}
 	if opts.At != "" {
-		version, err := view.Resolve(opts.At)
+		version, err := d.versions.Resolve(opts.At)
 		if err != nil {
 			return nil, err
 		}
@@ -64,6 +75,10 @@ func New(ctx context.Context, view *archive.View, opts Options) (*Data, error) {
 	}
 	if d.set = d.SetOf(d.unnamed); opts.From != nil || opts.FromNamed != nil {
 		err = d.choose(ctx)
+	} else if opts.With != "" {
+		if d.unnamed, err = d.set.graph(ctx, opts.With, Computed(opts.With)); d.unnamed == nil {
+			d.unnamed = new(mergedGraph)
+		}
 	}
 	return d, err
 }
@@ -90,7 +105,7 @@ func (d *Data) Default() Graph { return d.unnamed }
 func (d *Data) Versions() Named { return allVersions{d} }
 
 // Terms returns the number of IDs that mean the same to every query, 0 included.
-func (d *Data) Terms() int { return int(d.stored) + d.view.Len() + 1 }
+func (d *Data) Terms() int { return int(d.stored) + d.versions.Len() + 1 }
 
 // ID implements Dataset.
 func (d *Data) ID(term rdf.Term) (ID, error) {
@@ -118,10 +133,10 @@ func (d *Data) Decode(ids []ID, use func(id ID, term []byte) bool) error {
 		switch n := int(id - d.stored - 1); {
 		case !more || err != nil:
 			return err
-		case n < d.view.Len():
+		case n < d.versions.Len():
 			more = use(id, []byte(allVersions{d}.Name(n)))
-		case d.log != nil && n-d.view.Len() < len(d.log.terms):
-			more = use(id, []byte(d.log.terms[n-d.view.Len()]))
+		case d.log != nil && n-d.versions.Len() < len(d.log.terms):
+			more = use(id, []byte(d.log.terms[n-d.versions.Len()]))
 		default:
 			return fmt.Errorf("%w: a triple names a term that the dictionary lacks", archive.ErrCorrupt)
 		}

@@ -79,7 +79,7 @@ func (g storedGraph) Count(ctx context.Context, pattern Triple) (int64, error) {
 		return g.logged()
 	case g.kind != history.At:
 	case g.scope == history.DefaultGraph:
-		return g.data.view.AtIDs(g.to, pattern.stored()).Count(ctx)
+		return g.data.countAt(ctx, g.to, pattern)
 	default:
 		if _, exact := rows.MatchingQuads(pattern.key(g.name)); exact {
 			return g.data.direct.Bound(g.query(), pattern.key(g.name))
@@ -109,7 +109,7 @@ func (g storedGraph) isStep() bool {
 
 // logged returns the size of a step in all graphs together.
 func (g storedGraph) logged() (int64, error) {
-	later, err := g.data.view.Version(max(g.from, g.to))
+	later, err := g.data.versions.Version(max(g.from, g.to))
 	if g.from > g.to {
 		return later.Deleted, err
 	}

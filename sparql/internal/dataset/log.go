@@ -39,6 +39,9 @@ func describe(v archive.Version, say func(predicate, object rdf.Term)) {
 	if v.Message != "" {
 		say("http://www.w3.org/2000/01/rdf-schema#comment", rdf.Literal(v.Message))
 	}
+	if v.Author != "" {
+		say("archive:author", rdf.Literal(v.Author))
+	}
 	for _, tag := range v.Tags {
 		say("archive:tag", rdf.Literal(tag))
 	}
@@ -97,7 +100,7 @@ func (d *Data) readLog(m *meter.Meter) *logGraph {
 		return id
 	}
 	var triples, scratch []rows.Row
-	for v, err := range d.view.Log() {
+	for v, err := range d.versions.Log() {
 		if !m.Check(err) || !m.OK() {
 			return nil
 		}

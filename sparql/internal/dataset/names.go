@@ -19,6 +19,9 @@ const versionScheme = "version:"
 // longestName is that of a version: a tag in percent encoding.
 const longestName = 3 * archive.MaxTag
 
+// Computed reports whether a name has the form of that of a version, a diff or the log.
+func Computed(name rdf.Term) bool { return name == Log || algebra.NamesVersion(name) }
+
 // list leaves out the names that a set has no graph for.
 func (s Set) list(ctx context.Context, names []rdf.Term) (*listedGraphs, error) {
 	l := &listedGraphs{numbers: map[rdf.Term]int{}}
@@ -108,9 +111,9 @@ func (d *Data) parseName(ctx context.Context, name rdf.Term) (Graph, error) {
 
 // number also takes a tag in percent encoding, as one with a space must be.
 func (d *Data) number(name string) (int, error) {
-	version, err := d.view.Resolve(name)
+	version, err := d.versions.Resolve(name)
 	if plain, bad := url.PathUnescape(name); errors.Is(err, archive.ErrUnknownVersion) && bad == nil && plain != name {
-		return d.view.Resolve(plain)
+		return d.versions.Resolve(plain)
 	}
 	return version, err
 }
@@ -135,7 +138,7 @@ func (l *listedGraphs) Number(name rdf.Term) int {
 
 type allVersions struct{ *Data }
 
-func (a allVersions) Len() int          { return a.view.Len() }
+func (a allVersions) Len() int          { return a.versions.Len() }
 func (allVersions) Name(n int) rdf.Term { return rdf.Term(versionScheme + strconv.Itoa(n)) }
 func (a allVersions) Graph(n int) Graph { return a.version(n) }
 func (a allVersions) History() Graph    { return a.history() }

@@ -83,8 +83,8 @@ func (g graphNames) Count(ctx context.Context, pattern Triple) (int64, error) {
 		return count(ctx, g, pattern)
 	}
 	return g.of.data.estimate(g, pattern, func() (int64, error) {
-		if g.Timed() { // its revisions need not be read if it still exists
-			if n, err := count(ctx, g.At(g.of.data.view.Latest()), pattern); n > 0 || err != nil {
+		if versions := g.of.data.versions; g.Timed() && versions.Len() > 0 { // its revisions need not be read if it still exists
+			if n, err := count(ctx, g.At(versions.Latest()), pattern); n > 0 || err != nil {
 				return n, err
 			}
 		}

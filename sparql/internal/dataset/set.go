@@ -52,7 +52,12 @@ func (s Set) Stored(ctx context.Context, name rdf.Term) (ID, error) {
 	if id == 0 || err != nil {
 		return 0, err
 	}
-	if n, err := s.data.quadsOf(s.data.history()).Names().Count(ctx, Triple{id, id, id}); n == 0 || err != nil {
+	d, pattern := s.data, Triple{id, id, id}
+	n, err := d.quadsOf(d.history()).Names().Count(ctx, pattern)
+	if n == 0 && err == nil && d.versions.Len() < d.view.Len() {
+		n, err = d.quadsOf(d.version(d.view.Latest())).Names().Count(ctx, pattern)
+	}
+	if n == 0 || err != nil {
 		return 0, err
 	}
 	return id, nil

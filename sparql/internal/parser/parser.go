@@ -42,6 +42,7 @@ type parser struct {
 	template bool           // blank nodes stay blank nodes
 
 	selecting *algebra.Solutions // takes aggregates, where they are allowed
+	update    *updating          // nil in a query
 }
 
 // Parse parses a query. Malformed text gives a *rdf.SyntaxError.
@@ -49,13 +50,7 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 	if len(text) > MaxSize {
 		return nil, fmt.Errorf("a query of %d bytes is %w of %d", len(text), errs.ErrLimit, MaxSize)
 	}
-	unescaped := unescapeNames(text)
-	p := begin(unescaped, opts)
-	strict := p.versioned && p.Err == nil && ntterm.Is12(declaredVersion(unescaped, opts))
-	if strict && unescaped != text { // 1.2 has escapes only in strings and IRIs
-		p = begin(text, opts)
-	}
-	p.query.Strict = strict
+	p := start(text, opts)
 	if p.form(); p.Kind != lex.End {
 		p.Expected("the end of the query")
 	}
@@ -64,6 +59,18 @@ func Parse(text string, opts rdf.ReadOptions) (*algebra.Query, error) {
 	}
 	p.query.Size = int(p.meter.Used())
 	return p.query, nil
+}
+
+// start is begin by the rules of the version that the text declares.
+func start(text string, opts rdf.ReadOptions) *parser {
+	unescaped := unescapeNames(text)
+	p := begin(unescaped, opts)
+	strict := p.versioned && p.Err == nil && ntterm.Is12(declaredVersion(unescaped, opts))
+	if strict && unescaped != text { // 1.2 has escapes only in strings and IRIs
+		p = begin(text, opts)
+	}
+	p.query.Strict = strict
+	return p
 }
 
 // begin returns a parser that has read the prologue.
@@ -141,10 +148,14 @@ type unsupportedError struct{ error }
 
 func (e unsupportedError) Unwrap() []error { return []error{e.error, errors.ErrUnsupported} }
 
+// partSize is about the bytes that a part of the algebra takes.
+const partSize = 128
+
 // part counts towards MaxParts, which bounds the depth of the algebra and the
-// work of planning.
+// work of planning. The data of an update are not planned.
 func (p *parser) part() {
-	if p.parts++; p.parts > MaxParts {
+	p.hold(partSize)
+	if p.parts++; p.parts > MaxParts && !p.inData() {
 		p.FailAt(p.Token, fmt.Sprintf("the query is over the limit of %d patterns, operators and variables", MaxParts))
 	}
 }
@@ -166,6 +177,8 @@ func (p *parser) hidden() algebra.Var {
 func (p *parser) variable() algebra.Var {
 	if p.Kind != lex.Variable {
 		p.Expected("a variable")
+	} else if p.inData() {
+		p.FailAt(p.Token, "expected no variable in INSERT DATA or DELETE DATA, found ?"+p.Text)
 	}
 	defer p.Next()
 	return p.named(p.Text)
@@ -187,7 +200,7 @@ func (p *parser) form() {
 		q.Select = p.selection(true)
 	case p.TakeWord("ASK"):
 		q.Form = algebra.Ask
-		p.datasets()
+		p.datasets("FROM")
 		p.where(s)
 	case p.TakeWord("CONSTRUCT"):
 		q.Form = algebra.Construct
@@ -198,20 +211,20 @@ func (p *parser) form() {
 	default:
 		for _, word := range strings.Fields("INSERT DELETE LOAD CLEAR CREATE DROP COPY MOVE ADD WITH") {
 			if p.IsWord(word) {
-				p.unsupported(p.Token, "SPARQL Update")
+				p.unsupported(p.Token, "as a query, SPARQL Update")
 			}
 		}
 		p.Expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
 	}
 }
 
-func (p *parser) datasets() {
-	for p.TakeWord("FROM") {
+func (p *parser) datasets(keyword string) {
+	for p.TakeWord(keyword) {
 		list := &p.query.From
 		if p.TakeWord("NAMED") {
 			list = &p.query.FromNamed
 		}
-		*list = append(*list, p.TakeIRI("the IRI of a graph"))
+		*list = append(*list, p.TakeIRI(wantGraph))
 		p.part()
 	}
 }
@@ -225,7 +238,7 @@ func (p *parser) where(s *algebra.Solutions) {
 func (p *parser) construct(s *algebra.Solutions) {
 	short := !p.Is("{")
 	if short {
-		p.datasets()
+		p.datasets("FROM")
 		p.NeedWord("WHERE")
 	}
 	var triples algebra.Join
@@ -248,7 +261,7 @@ func (p *parser) construct(s *algebra.Solutions) {
 		s.Where = triples
 		p.modifiers(s)
 	} else {
-		p.datasets()
+		p.datasets("FROM")
 		p.where(s)
 	}
 	s.Project = slices.Collect(p.scopes.Of(s.Where).Possible.All())
@@ -272,7 +285,7 @@ func (p *parser) describe(s *algebra.Solutions) {
 	for !all && (q.Resources == nil || p.AtIRI() || p.Kind == lex.Variable) {
 		q.Resources = append(q.Resources, p.nameOrVariable("a variable, an IRI or *"))
 	}
-	if p.datasets(); p.IsWord("WHERE") || p.Is("{") {
+	if p.datasets("FROM"); p.IsWord("WHERE") || p.Is("{") {
 		p.where(s)
 	} else {
 		s.Where = algebra.Join{}

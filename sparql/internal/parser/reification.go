@@ -64,8 +64,9 @@ func (p *parser) tripleTerm(out *algebra.Join) algebra.Node {
 }
 
 // quote returns the node for the triple term of a pattern: a constant if it can be one.
+// In an update, a constant may have blank nodes.
 func (p *parser) quote(out *algebra.Join, t algebra.Triple) algebra.Node {
-	if !slices.ContainsFunc(t[:], func(n algebra.Node) bool { return n.IsVar() || n.Term.Kind() == rdf.KindBlank }) {
+	if !slices.ContainsFunc(t[:], func(n algebra.Node) bool { return n.IsVar() || n.Term.Kind() == rdf.KindBlank && p.update == nil }) {
 		if term := p.constant(t[0].Term, t[1].Term, t[2].Term); term != "" {
 			return algebra.Node{Term: term}
 		}

@@ -41,7 +41,7 @@ func (p *parser) selection(top bool) *algebra.Solutions {
 		items = append(items, item)
 	}
 	if top {
-		p.datasets()
+		p.datasets("FROM")
 	}
 	if p.where(s); items == nil {
 		if s.Project = p.visible(s.Where); s.Grouped {
@@ -196,6 +196,7 @@ func (p *parser) values() *algebra.Values {
 			p.Need("(")
 		}
 		row := make([]rdf.Term, len(v.Vars))
+		p.hold((1 + len(row)) * partSize / 2)
 		for i := range row {
 			if !p.TakeWord("UNDEF") {
 				row[i] = p.datum("an IRI, a literal, a triple term or UNDEF")

@@ -17,7 +17,9 @@ func (p *parser) nameOrVariable(want string) algebra.Node {
 }
 
 func (p *parser) anonymous() algebra.Node {
-	if p.part(); p.template {
+	if p.part(); p.template && p.update != nil {
+		return p.newNode("")
+	} else if p.template {
 		return algebra.Node{Term: rdf.Blank("." + strconv.Itoa(p.parts))}
 	}
 	return algebra.Node{Var: p.hidden()}
@@ -25,7 +27,9 @@ func (p *parser) anonymous() algebra.Node {
 
 func (p *parser) labelled() algebra.Node {
 	defer p.Next()
-	if p.template {
+	if p.template && p.update != nil {
+		return p.newNode(p.Text)
+	} else if p.template {
 		return algebra.Node{Term: rdf.Term(p.Text)}
 	}
 	if block, ok := p.labels[p.Text]; ok && block != p.block {

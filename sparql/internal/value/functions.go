@@ -42,7 +42,7 @@ func (env *Env) NewBlank() rdf.Term {
 
 func (env *Env) blank(name string) rdf.Term {
 	if env.salt == "" {
-		env.salt = strings.ToLower(cryptorand.Text()[:12])
+		env.salt = strings.ToLower(cryptorand.Text()[:20]) // 100 bits, since an update may store the node
 	}
 	return rdf.Blank("q" + env.salt + "n" + name)
 }
