@@ -23,14 +23,21 @@ func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve ARCHIVE",
 		Short: "Publish an archive as SPARQL and Triple Pattern Fragments",
-		Long: `Serve an archive over HTTP, read-only: /sparql follows the SPARQL 1.1 Protocol,
-and /fragments is Triple or Quad Pattern Fragments with Memento. Versions that another
-process commits show at once. Ctrl-C lets running requests finish.`,
+		Long: `Serve an archive over HTTP: /sparql follows the SPARQL 1.1 Protocol, and
+/fragments is Triple or Quad Pattern Fragments with Memento. Versions that another
+process commits show at once. Ctrl-C lets running requests finish.
+
+It is read-only without --write. With it, those who have the token can send SPARQL
+Update to /update, and use the Graph Store Protocol at /store. The parameter "branch"
+picks a branch on every route.`,
 		Example: `  ostrichgo serve people
-  ostrichgo serve people --listen :8080 --cors --timeout 10s`,
+  ostrichgo serve people --listen :8080 --cors --timeout 10s
+  ostrichgo serve people --write --token-file token --tls-cert cert.pem --tls-key key.pem`,
 		Args: argCounts(1),
 	}
 	var opts endpoint.Options
+	var access access
+	access.addFlags(cmd)
 	flags := cmd.Flags()
 	listen := flags.String("listen", "127.0.0.1:8080", "the `ADDRESS` to listen on")
 	flags.DurationVar(&opts.Timeout, "timeout", 30*time.Second, "the longest that a request may take")
@@ -43,18 +50,44 @@ process commits show at once. Ctrl-C lets running requests finish.`,
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
 		if opts.Timeout <= 0 || opts.Concurrency < 0 {
 			return usagef("--timeout and --concurrency must be above 0")
+		} else if err := access.validate(); err != nil {
+			return err
+		}
+		opts.Log = logChanges()
+		run := func(handler http.Handler) error {
+			collector.Bound(cmp.Or(opts.Memory, 256<<20))
+			return serve(ctx, *listen, &access, handler, httplimit.NewGate(httplimit.Limits(opts.Concurrency, opts.Timeout)))
 		}
 		return withArchive(args[0], archive.Options{}, func(a *archive.Archive, view *archive.View) error {
 			// A view that stayed open would keep the writer from reusing pages.
 			if err := view.Close(); err != nil {
 				return err
 			}
-			opts.Log = logChanges()
-			collector.Bound(cmp.Or(opts.Memory, 256<<20))
-			return serve(ctx, *listen, endpoint.Handler(a, opts), httplimit.NewGate(httplimit.Limits(opts.Concurrency, opts.Timeout)))
+			if !access.write {
+				return run(endpoint.Handler(a, opts))
+			}
+			// An archive that stayed open would keep the files that a compaction replaces.
+			if err := a.Close(); err != nil {
+				return err
+			}
+			return withWrites(args[0], &access, opts, run)
 		})
 	})
 	return cmd
+}
+
+// withWrites gives run the handler of a server that takes writes.
+func withWrites(path string, access *access, opts endpoint.Options, run func(http.Handler) error) error {
+	token, err := access.token()
+	if err != nil {
+		return err
+	}
+	defer watchFormat(path)()
+	server, err := endpoint.Open(path, opts, endpoint.WriteOptions{Token: token, MaxBody: access.maxBody, Archive: opening(archive.Options{})})
+	if err != nil {
+		return err
+	}
+	return errors.Join(run(server), server.Close())
 }
 
 // logChanges prints each error, unless it repeats the last.
@@ -71,12 +104,22 @@ func logChanges() func(error) {
 	}
 }
 
-func serve(ctx context.Context, address string, handler http.Handler, heads *httplimit.Gate) error {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+func serve(ctx context.Context, address string, access *access, handler http.Handler, heads *httplimit.Gate) error {
+	plain, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(stderr, "serving http://%s/sparql and http://%[1]s/fragments\n", listener.Addr())
+	listener, scheme, err := access.secure(plain)
+	if err != nil {
+		return errors.Join(err, plain.Close())
+	}
+	base := scheme + "://" + listener.Addr().String()
+	if fmt.Fprintf(stderr, "serving %s/sparql and %[1]s/fragments\n", base); access.write {
+		fmt.Fprintf(stderr, "taking writes at %s/update and %[1]s/store\n", base)
+	}
+	if access.exposes(listener.Addr()) {
+		warn("the token will cross the network in clear; give --tls-cert and --tls-key, or listen on loopback behind a proxy that has TLS")
+	}
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, ErrorLog: log.New(stderr, warning, 0)}
 	listener = heads.GuardHeads(server, listener)
 	failed := make(chan error, 1)

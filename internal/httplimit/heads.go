@@ -2,6 +2,7 @@ package httplimit
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -14,16 +15,21 @@ import (
 
 // GuardHeads makes requests with a long URL or long headers pass the gate, which no
 // handler can do: net/http has read them whole by then. It wraps the server's
-// Handler and sets its ConnContext and ConnState. The server must serve plain
-// HTTP/1 on the listener returned.
+// Handler and sets its ConnContext and ConnState. The server must serve HTTP/1
+// with Serve, on the listener returned. For TLS, give it a listener of package tls.
 func (g *Gate) GuardHeads(server *http.Server, l net.Listener) net.Listener {
 	type key struct{}
 	server.ConnContext = func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, key{}, c) }
 	server.ConnState = func(c net.Conn, state http.ConnState) { c.(*conn).changeTo(state) }
 	next := server.Handler
 	server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		c := r.Context().Value(key{}).(*conn)
+		if secure, ok := c.Conn.(*tls.Conn); ok { // which net/http cannot see
+			r = r.WithContext(r.Context())
+			r.TLS = new(secure.ConnectionState())
+		}
 		// The head is held for as long as the body takes, so that is watched too.
-		if place := r.Context().Value(key{}).(*conn).place; place != nil && r.ContentLength == 0 {
+		if place := c.place; place != nil && r.ContentLength == 0 {
 			_ = place.Arrived() // if it was too late, the next read says so
 		} else if place != nil {
 			r = r.WithContext(r.Context()) // a handler may only change a copy

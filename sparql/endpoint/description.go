@@ -2,6 +2,7 @@ package endpoint
 
 import (
 	"fmt"
+	"net/url"
 
 	"github.com/ostrichgo/ostrichgo/internal/syntax/vocab"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -31,7 +32,7 @@ func (x *exchange) describeService() error {
 	if err != nil {
 		return err
 	}
-	d, service := &description{exchange: x}, rdf.IRI(x.base+"/sparql")
+	d, service := &description{exchange: x}, rdf.IRI(x.link("/sparql", url.Values{}))
 	d.say(service, vocab.Type, sd+"Service")
 	d.say(service, sd+"endpoint", service)
 	d.say(service, sd+"supportedLanguage", sd+"SPARQL10Query", sd+"SPARQL11Query")

@@ -1,6 +1,8 @@
-// Package endpoint publishes an archive over HTTP, read-only: at /sparql by the
-// SPARQL 1.1 Protocol, and at /fragments as Triple Pattern Fragments with Memento.
-// Those of a dataset archive are Quad Pattern Fragments.
+// Package endpoint publishes an archive over HTTP: at /sparql by the SPARQL 1.1
+// Protocol, and at /fragments as Triple Pattern Fragments with Memento. Those of a
+// dataset archive are Quad Pattern Fragments. The parameter "branch" picks a branch.
+//
+// A [Handler] is read-only. A [Server] also takes writes from those who have its token.
 //
 // Each request sees the versions committed by then, by whatever process. One that
 // fails after its response has begun is cut off, so that it cannot pass for whole.
@@ -54,10 +56,17 @@ type handler struct {
 	wait    time.Duration // for a slot
 	uploads *httplimit.Gate
 	sound   atomic.Pointer[time.Time] // when the archive last had no warning
+
+	// Only a Server has these.
+	writer  *writer
+	guard   *guard
+	maxBody int64
 }
 
-// Handler returns the handler of an archive, which must stay open.
-func Handler(a *archive.Archive, opts Options) http.Handler {
+// Handler returns the read-only handler of an archive, which must stay open.
+func Handler(a *archive.Archive, opts Options) http.Handler { return newHandler(a, opts) }
+
+func newHandler(a *archive.Archive, opts Options) *handler {
 	opts.Timeout, opts.Memory = cmp.Or(max(opts.Timeout, 0), 30*time.Second), cmp.Or(max(opts.Memory, 0), 256<<20)
 	places, wait := httplimit.Limits(opts.Concurrency, opts.Timeout)
 	return &handler{archive: a, opts: opts, slots: make(chan struct{}, places), wait: wait, uploads: httplimit.NewGate(places, wait)}
@@ -78,9 +87,13 @@ type exchange struct {
 	*handler
 	*http.Request
 	response
-	view  *archive.View
-	base  string
-	place *httplimit.Place // if the body is long
+	warnings
+	base   string
+	branch string           // if the request names one
+	writes bool             // it asks for a change
+	place  *httplimit.Place // if the body is long
+	view   *archive.View    // if it reads
+	stamp  string           // of the view, in a Server
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -104,7 +117,6 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 	}()
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	x.allowOrigin()
 	if err := x.route(); err != nil {
 		x.fail(err)
 	} else {
@@ -115,17 +127,23 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func (x *exchange) route() error {
 	var prepare func() (respond func() error, err error)
 	methods := "GET, HEAD, OPTIONS"
-	switch x.URL.Path {
-	case "/sparql":
-		prepare, methods = x.sparql, methods+", POST"
-	case "/fragments":
-		prepare = x.fragments
-	case "/":
-		x.w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-		_, err := fmt.Fprintf(&x.response, "An ostrichgo archive.\nSPARQL: %s/sparql\nTriple Pattern Fragments: %[1]s/fragments\n", x.base)
-		return err
+	switch path := x.URL.Path; {
+	case x.writer != nil && path == "/update":
+		prepare, methods, x.writes = x.update, "OPTIONS, POST", true
+	case x.writer != nil && (path == storePath || strings.HasPrefix(path, storePath+"/")):
+		prepare, methods = x.store, methods+", PUT, POST, DELETE"
+		if x.writes = x.Method != http.MethodGet && x.Method != http.MethodHead && x.Method != http.MethodOptions; !x.writes {
+			x.allowOrigin("GET, HEAD")
+		}
 	default:
-		return refuse(http.StatusNotFound, "there is only /sparql and /fragments")
+		switch x.allowOrigin("GET, HEAD, POST"); path {
+		case "/sparql":
+			prepare, methods = x.sparql, methods+", POST"
+		case "/fragments":
+			prepare = x.fragments
+		default:
+			return x.listRoutes()
+		}
 	}
 	if x.Method == http.MethodOptions || !slices.Contains(strings.Split(methods, ", "), x.Method) {
 		if x.w.Header().Set("Allow", methods); x.Method != http.MethodOptions {
@@ -134,12 +152,33 @@ func (x *exchange) route() error {
 		x.w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
+	if x.writes {
+		if err := x.guard.admit(x.w, x.Request); err != nil {
+			return err
+		}
+	}
 	// The request is read before it takes a slot, so a slow sender holds none.
 	respond, err := prepare()
 	if err != nil {
 		return err
+	} else if x.writes { // which are worked on one at a time, so they need none
+		return respond()
 	}
 	return x.work(respond)
+}
+
+// listRoutes answers for any path that is not one.
+func (x *exchange) listRoutes() error {
+	routes, text := "/sparql and /fragments", "An ostrichgo archive.\nSPARQL: %[1]s/sparql\nTriple Pattern Fragments: %[1]s/fragments\n"
+	if x.writer != nil {
+		routes, text = "/update, /store, "+routes, text+"SPARQL Update: %[1]s/update\nGraph Store Protocol: %[1]s/store\n"
+	}
+	if x.URL.Path != "/" {
+		return refuse(http.StatusNotFound, "there is only %s", routes)
+	}
+	x.w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+	_, err := fmt.Fprintf(&x.response, text, x.base)
+	return err
 }
 
 func (x *exchange) work(respond func() error) (err error) {
@@ -152,11 +191,22 @@ func (x *exchange) work(respond func() error) (err error) {
 	case <-x.Context().Done():
 		return x.Context().Err()
 	}
-	if x.view, err = x.archive.View(); err != nil {
+	a := x.archive
+	if x.branch != "" {
+		a = a.OnBranch(x.branch)
+	}
+	if x.view, err = a.View(); err != nil {
 		return err
 	}
 	defer x.view.Close()
-	x.logDamage()
+	if x.logDamage(); x.writer != nil {
+		if x.stamp, err = x.view.Stamp(); err != nil {
+			return err
+		} else if err := conditionsOf(x.Request).forReading(x.stamp, true); err != nil {
+			return err
+		}
+		x.w.Header().Set("ETag", entityTag(x.stamp))
+	}
 	return respond()
 }
 
@@ -174,13 +224,14 @@ func (x *exchange) logDamage() {
 	}
 }
 
-func (x *exchange) log(err error) {
-	if x.opts.Log != nil {
-		x.opts.Log(err)
+func (h *handler) log(err error) {
+	if h.opts.Log != nil {
+		h.opts.Log(err)
 	}
 }
 
-func (x *exchange) allowOrigin() {
+// allowOrigin is for reading only. It never allows the header that has the token.
+func (x *exchange) allowOrigin(methods string) {
 	header, origin := x.w.Header(), x.Header.Get("Origin")
 	if slices.Contains(x.opts.Origins, "*") {
 		origin = "*"
@@ -189,9 +240,12 @@ func (x *exchange) allowOrigin() {
 	}
 	if slices.Contains(x.opts.Origins, origin) {
 		header.Set("Access-Control-Allow-Origin", origin)
-		header.Set("Access-Control-Allow-Methods", "GET, HEAD, POST")
+		header.Set("Access-Control-Allow-Methods", methods)
 		header.Set("Access-Control-Allow-Headers", "Accept, Accept-Datetime, Content-Type")
 		header.Set("Access-Control-Expose-Headers", "Content-Location, Link, Memento-Datetime")
+		if x.writer != nil {
+			header.Add("Access-Control-Expose-Headers", "ETag")
+		}
 	}
 }
 
@@ -203,10 +257,16 @@ func (x *exchange) fail(err error) {
 		status = refused.status
 	case errors.As(err, new(*rdf.SyntaxError)) || errors.Is(err, rdf.ErrInvalid):
 		status = http.StatusBadRequest
-	case errors.Is(err, archive.ErrUnknownVersion):
+	case errors.Is(err, archive.ErrNotDataset):
+		if status = http.StatusBadRequest; !strings.Contains(message, "--dataset") {
+			message += ", and ingest --dataset makes it one"
+		}
+	case errors.Is(err, archive.ErrUnknownVersion) || errors.Is(err, archive.ErrUnknownBranch):
 		status = http.StatusNotFound
 	case errors.Is(err, archive.ErrLimit):
 		status = http.StatusServiceUnavailable
+	case errors.Is(err, context.DeadlineExceeded) && x.writes:
+		status, message = http.StatusServiceUnavailable, fmt.Sprintf("the write ran past the time limit of %v; nothing was committed", x.opts.Timeout)
 	case errors.Is(err, context.DeadlineExceeded):
 		status, message = http.StatusServiceUnavailable, fmt.Sprintf("the query ran past the time limit of %v", x.opts.Timeout)
 	case errors.Is(err, context.Canceled) || x.broken:
@@ -214,6 +274,9 @@ func (x *exchange) fail(err error) {
 	case errors.Is(err, temp.ErrFile):
 		x.log(err)
 		message = "the server could not use its temporary folder; its log says why"
+	case x.writes:
+		x.log(err)
+		message = "the archive could not be written; the server's log says why"
 	default:
 		x.log(err)
 		message = "the archive could not be read; the server's log says why" // which names its files

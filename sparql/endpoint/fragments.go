@@ -53,7 +53,7 @@ type fragment struct {
 
 func (x *exchange) fragments() (respond func() error, err error) {
 	f := &fragment{exchange: x}
-	if f.values, err = x.parameters(); err != nil {
+	if f.values, err = x.parameters("query"); err != nil {
 		return nil, err
 	}
 	if f.page, err = strconv.ParseInt(cmp.Or(f.values.Get("page"), "1"), 10, 48); err != nil || f.page < 1 {
@@ -126,7 +126,7 @@ func (f *fragment) address(version int, page int64) string {
 	if page > 1 {
 		values.Set("page", strconv.FormatInt(page, 10))
 	}
-	return strings.TrimSuffix(f.base+"/fragments?"+values.Encode(), "?")
+	return f.link("/fragments", values)
 }
 
 // chooseVersion follows the parameter, or else Accept-Datetime as a TimeGate of
@@ -247,9 +247,13 @@ func (f *fragment) appendControls(dst []byte, format rdf.Format, total int64) []
 	}
 	say(self+"#metadata", "http://xmlns.com/foaf/0.1/primaryTopic", self)
 	variables := strings.Join(f.places(), ",")
-	home, template := f.base+"/fragments", "{?"+variables+"}"
+	fixed, template := url.Values{}, "{?"+variables+"}"
 	if f.pinned {
-		home, template = fmt.Sprint(home, "?version=", f.version), "{&"+variables+"}"
+		fixed.Set("version", strconv.Itoa(f.version))
+	}
+	home := f.link("/fragments", fixed)
+	if f.pinned || f.branch != "" {
+		template = "{&" + variables + "}"
 	}
 	dataset, search := rdf.IRI(home+"#dataset"), rdf.IRI(home+"#search")
 	say(dataset, vocab.Type, void+"Dataset")

@@ -1,8 +1,10 @@
 package endpoint
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
+	"net/url"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -18,32 +20,41 @@ var (
 	graphOffers = []offer[sparql.Format]{{"text/turtle", sparql.Turtle}, {"application/n-triples", sparql.NTriples}, {"text/plain", sparql.NTriples}}
 )
 
-var errUpdate = refuse(http.StatusBadRequest, "SPARQL Update is not supported: this endpoint is read-only")
+func (x *exchange) misplacedUpdate() error {
+	if x.writer != nil {
+		return refuse(http.StatusBadRequest, "this route only reads; send SPARQL Update to /update")
+	}
+	return refuse(http.StatusBadRequest, "SPARQL Update is not supported: this endpoint is read-only")
+}
 
 func (x *exchange) sparql() (respond func() error, err error) {
-	values, err := x.parameters()
+	values, err := x.parameters("query")
 	switch {
 	case err != nil:
 		return nil, err
 	case values.Has("update"):
-		return nil, errUpdate
-	case len(values) == 0 && x.Method != http.MethodPost:
+		return nil, x.misplacedUpdate()
+	case len(values) == len(values["branch"]) && x.Method != http.MethodPost:
 		return x.describeService, nil
 	case len(values["query"]) != 1:
 		return nil, refuse(http.StatusBadRequest, "give the parameter query once")
 	}
 	opts := sparql.Options{At: values.Get("version"), Memory: x.opts.Memory, TempDir: x.opts.TempDir, TempLimit: x.opts.TempLimit}
-	for name, list := range map[string]*[]rdf.Term{"default-graph-uri": &opts.From, "named-graph-uri": &opts.FromNamed} {
-		for _, graph := range values[name] {
-			if graph != "" { // forms send the field even if it is empty
-				*list = append(*list, rdf.IRI(graph))
-			}
-		}
-		if len(*list) > sparql.MaxParts {
-			return nil, refuse(http.StatusBadRequest, "there may be at most %d of %s", sparql.MaxParts, name)
+	err = cmp.Or(listGraphs(values, "default-graph-uri", &opts.From), listGraphs(values, "named-graph-uri", &opts.FromNamed))
+	return func() error { return x.query(values.Get("query"), opts) }, err
+}
+
+// listGraphs adds the graphs of a parameter to a list.
+func listGraphs(values url.Values, name string, list *[]rdf.Term) error {
+	for _, graph := range values[name] {
+		if graph != "" { // forms send the field even if it is empty
+			*list = append(*list, rdf.IRI(graph))
 		}
 	}
-	return func() error { return x.query(values.Get("query"), opts) }, nil
+	if len(*list) > sparql.MaxParts {
+		return refuse(http.StatusBadRequest, "there may be at most %d of %s", sparql.MaxParts, name)
+	}
+	return nil
 }
 
 func (x *exchange) query(text string, opts sparql.Options) error {

@@ -20,45 +20,73 @@ func parseForm(text string) (url.Values, error) {
 	return url.ParseQuery(strings.ReplaceAll(text, ";", "%3B"))
 }
 
-// parameters returns those of the URL and of the body.
-func (x *exchange) parameters() (url.Values, error) {
+func (x *exchange) urlParameters() (url.Values, error) {
+	values, err := parseForm(x.URL.RawQuery)
+	if err != nil {
+		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
+	}
+	return values, nil
+}
+
+// parameters returns those of the URL and of the body, and chooses the branch. The
+// operation, "query" or "update", is the one that may be the whole body.
+func (x *exchange) parameters(operation string) (url.Values, error) {
 	// Even a body that means nothing is read now. Otherwise net/http would wait
 	// for it once the response begins, when the request has a slot.
 	body, err := x.receive()
 	if err != nil {
 		return nil, err
 	}
-	values, err := parseForm(x.URL.RawQuery)
-	if err != nil {
-		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
+	values, err := x.urlParameters()
+	if err == nil && x.Method == http.MethodPost {
+		err = x.addPosted(values, operation, body)
 	}
-	if x.Method != http.MethodPost {
-		return values, nil
+	return values, cmp.Or(err, x.chooseBranch(values))
+}
+
+func (x *exchange) chooseBranch(values url.Values) error {
+	if x.branch = values.Get("branch"); len(values["branch"]) > 1 {
+		return refuse(http.StatusBadRequest, "give the parameter branch at most once")
 	}
+	return nil
+}
+
+// link returns the URL of a route with some parameters, on the branch of the request.
+func (x *exchange) link(route string, values url.Values) string {
+	if x.branch != "" {
+		values.Set("branch", x.branch)
+	}
+	return strings.TrimSuffix(x.base+route+"?"+values.Encode(), "?")
+}
+
+func (x *exchange) addPosted(values url.Values, operation string, body []byte) error {
 	switch mediaType, details, _ := mime.ParseMediaType(x.Header.Get("Content-Type")); {
 	case details["charset"] != "" && !strings.EqualFold(details["charset"], "utf-8"):
+	case mediaType == "application/sparql-"+operation:
+		values.Add(operation, string(body))
+		return nil
 	case mediaType == "application/sparql-update":
-		return nil, errUpdate
-	case mediaType == "application/sparql-query":
-		values.Add("query", string(body))
-		return values, nil
+		return x.misplacedUpdate()
 	case mediaType == "application/x-www-form-urlencoded":
 		form, err := parseForm(string(body))
 		if err != nil {
-			return nil, refuse(http.StatusBadRequest, "the form is malformed: %w", err)
+			return refuse(http.StatusBadRequest, "the form is malformed: %w", err)
 		}
 		for name, more := range form {
 			values[name] = append(values[name], more...)
 		}
-		return values, nil
+		return nil
 	}
-	return nil, refuse(http.StatusUnsupportedMediaType, "send application/sparql-query or application/x-www-form-urlencoded, in UTF-8")
+	return refuse(http.StatusUnsupportedMediaType, "send application/sparql-%s or application/x-www-form-urlencoded, in UTF-8", operation)
 }
 
 // receive returns the body, and explains a failure to read it.
 func (x *exchange) receive() ([]byte, error) {
 	body, err := x.readBody()
-	if err == nil {
+	if coding := x.Header.Get("Content-Encoding"); err == nil && x.writes && coding != "" && !strings.EqualFold(coding, "identity") {
+		x.w.Header().Set("Accept-Encoding", "identity")
+		return nil, refuse(http.StatusUnsupportedMediaType, "send the body without a Content-Encoding")
+	} else if err == nil {
 		return body, nil
 	}
 	x.w.Header().Set("Connection", "close") // or the answer would wait for the rest
@@ -68,6 +96,8 @@ func (x *exchange) receive() ([]byte, error) {
 		return nil, refusal{http.StatusServiceUnavailable, err}
 	case errors.Is(err, httplimit.ErrSlow):
 		return nil, refusal{http.StatusRequestTimeout, err}
+	case errors.As(err, new(*http.MaxBytesError)) && x.writes:
+		return nil, refuse(http.StatusRequestEntityTooLarge, "the body of a write may have at most %d bytes", x.maxBody)
 	case errors.As(err, new(*http.MaxBytesError)):
 		return nil, refuse(http.StatusRequestEntityTooLarge, "a query may have at most %d bytes", sparql.MaxSize)
 	}
@@ -80,7 +110,13 @@ func (x *exchange) readBody() ([]byte, error) {
 		return nil, nil
 	}
 	const percentEncoded = 3
-	source := http.MaxBytesReader(x.w, x.Body, percentEncoded*sparql.MaxSize)
+	limit := int64(percentEncoded * sparql.MaxSize)
+	if x.writes {
+		if limit = x.maxBody; x.ContentLength > limit {
+			return nil, &http.MaxBytesError{Limit: limit}
+		}
+	}
+	source := http.MaxBytesReader(x.w, x.Body, limit)
 	start, err := io.ReadAll(io.LimitReader(source, httplimit.Short+1))
 	if err != nil || len(start) <= httplimit.Short {
 		return start, err

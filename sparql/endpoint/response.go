@@ -12,6 +12,7 @@ import (
 // given its own status.
 type response struct {
 	w       http.ResponseWriter
+	status  int // if not 200; then the body is short
 	held    []byte
 	started bool
 	broken  bool // the client is gone
@@ -38,6 +39,11 @@ func (r *response) Write(b []byte) (int, error) {
 func (r *response) finish() {
 	if len(r.held) > 0 {
 		r.w.Header().Set("Content-Length", strconv.Itoa(len(r.held)))
+	}
+	if r.status != 0 {
+		r.w.WriteHeader(r.status)
+	}
+	if len(r.held) > 0 {
 		_, _ = r.w.Write(r.held) // if the client is gone there is nobody to tell
 	}
 }
@@ -46,7 +52,7 @@ func (r *response) finish() {
 // allows, for clients that overlook a broken connection, and breaks the connection.
 func (r *response) abandon(status int, message string) {
 	if !r.started {
-		for _, name := range []string{"Memento-Datetime", "Content-Location", "Link"} {
+		for _, name := range []string{"Memento-Datetime", "Content-Location", "Link", "Location", "ETag"} {
 			r.w.Header().Del(name)
 		}
 		http.Error(r.w, message, status)

@@ -11,14 +11,7 @@ const skolemPath = "/.well-known/genid/"
 
 // skolemize turns the blank nodes in a term into IRIs.
 func (x *exchange) skolemize(t rdf.Term) rdf.Term {
-	switch t.Kind() {
-	case rdf.KindBlank:
-		return rdf.IRI(x.base + skolemPath + t.Value())
-	case rdf.KindTriple:
-		return mapNodes(t, x.skolemize)
-	default:
-		return t
-	}
+	return renameIn(t, func(node rdf.Term) rdf.Term { return rdf.IRI(x.base + skolemPath + node.Value()) })
 }
 
 // unskolemize undoes skolemize.
