@@ -11,6 +11,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/archive/internal/draft"
 	"github.com/ostrichgo/ostrichgo/internal/basics"
 	"github.com/ostrichgo/ostrichgo/internal/basics/errs"
+	"github.com/ostrichgo/ostrichgo/internal/history"
 	"github.com/ostrichgo/ostrichgo/rdf"
 )
 
@@ -99,14 +100,37 @@ func (t *Transaction) clearing(ctx context.Context, allGraphs bool) (changes []r
 // View returns the history as it would be after a commit now: Base, and a last version
 // that has the changes so far, if there are any, or Base is empty or about to become a data
 // set. Later changes do not alter it. It costs what all the changes cost. Close it when done.
-func (t *Transaction) View(ctx context.Context) (v *View, err error) {
+func (t *Transaction) View(ctx context.Context) (v *View, err error) { return t.view(ctx, nil) }
+
+// Next starts a transaction that follows t before that is committed, so that versions which
+// read each other can share a Batch. Give it what appending t.Input returned, which must have
+// no tags. Each such step makes reading a little slower. The two are closed separately.
+func (t *Transaction) Next(ctx context.Context, appended Version) (*Transaction, error) {
+	if appended.Number != t.base.Len() {
+		return nil, fmt.Errorf("%w: the transaction makes version %d, and not %d", ErrStale, t.base.Len(), appended.Number)
+	} else if len(appended.Tags) > 0 {
+		return nil, fmt.Errorf("reading a tag that is not committed is %w", errors.ErrUnsupported)
+	}
+	entry := history.Entry{
+		Time: appended.Time, Message: appended.Message, Origin: history.Origin{Author: appended.Author, Source: appended.Source},
+		Triples: appended.Triples, Added: appended.Added, Deleted: appended.Deleted, Snapshot: appended.Snapshot,
+	}
+	v, err := t.view(ctx, &entry)
+	if err != nil {
+		return nil, err
+	}
+	return &Transaction{archive: t.archive, base: v, tip: tip{v.history.Path().Ref(v.Latest()), entry}}, nil
+}
+
+// view is View. If the log entry of the last version is given, there is one in any case.
+func (t *Transaction) view(ctx context.Context, logged *history.Entry) (v *View, err error) {
 	base := t.base
 	if !base.users.Acquire() {
 		return nil, errViewClosed
 	}
 	h, attachment, sessions := base.history, base.attachment, base.shared
 	err = errs.Catching(func() (err error) {
-		if len(t.changes) == 0 && base.Len() > 0 && (base.IsDataset() || !t.archive.opts.Dataset) {
+		if logged == nil && len(t.changes) == 0 && base.Len() > 0 && (base.IsDataset() || !t.archive.opts.Dataset) {
 			return nil
 		} else if t.draft == nil {
 			t.draft, err = draft.New(base.history, t.archive.opts.Dataset)
@@ -114,8 +138,10 @@ func (t *Transaction) View(ctx context.Context) (v *View, err error) {
 		for ; t.drafted < len(t.changes) && err == nil; t.drafted++ {
 			err = t.draft.Apply(ctx, t.changes[t.drafted])
 		}
-		if err == nil {
-			h, attachment, sessions = t.draft.History(t.tip.Entry), new(basics.Attachment), new(pool)
+		if attachment, sessions = new(basics.Attachment), new(pool); err == nil && logged != nil {
+			h = t.draft.Logged(*logged)
+		} else if err == nil {
+			h = t.draft.History(t.tip.Entry)
 		}
 		return err
 	})

@@ -3,48 +3,11 @@ package endpoint
 import (
 	"context"
 	"errors"
-	"fmt"
-	"runtime/debug"
 	"slices"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
 )
-
-// patience is how long a write may read while the lock is held. One that needs more starts
-// again without the lock, and a third time, with it, only if another process got in between.
-const patience = 100 * time.Millisecond
-
-var errSlow = errors.New("the write reads for too long to hold the lock")
-
-// write is a request for one version.
-type write struct {
-	ctx    context.Context
-	branch string
-	opts   archive.CommitOptions
-	// change says what to do to the branch in the state with a stamp. It may be called
-	// again. Unless reads is set, it gets no transaction.
-	change func(ctx context.Context, stamp string, tx *archive.Transaction) (archive.Input, error)
-	reads  bool
-	long   bool // it gets a sync of its own, so that short ones do not wait for it
-
-	slow    bool // it ran out of patience
-	planned struct {
-		stamp string
-		input archive.Input
-	}
-
-	outcome
-	err  error
-	done chan struct{}
-}
-
-// outcome is what a write left. If it changed nothing, the Result has only the last Number.
-type outcome struct {
-	archive.Result
-	changed bool
-	stamp   string
-}
 
 // commitGroup makes durable, with one sync, the first write and those that can join it, and
 // returns the others. All are answered after the sync, since even a refusal may follow from
@@ -56,13 +19,13 @@ func (w *writer) commitGroup(pending []*write) (rest []*write) {
 		return answer(first, err, pending)
 	}
 	defer b.Close()
-	var group []*write
-	changed := false
+	g := &group{batch: b, archive: w.locked.OnBranch(first.branch)}
+	defer g.forget()
 	for i := 0; i < len(pending); i++ {
 		x := pending[i]
-		if i > 0 && (x.branch != first.branch || x.long || first.long || first.slow || x.slow || x.reads && changed) {
+		if i > 0 && (x.branch != first.branch || x.long || first.long || first.slow || x.slow || x.reads && !g.readable()) {
 			rest = append(rest, x)
-		} else if x.err = w.append(b, x); b.Err() != nil {
+		} else if x.err = g.append(x); b.Err() != nil {
 			// The others are tried again without it.
 			_ = b.Close()
 			w.unlock()
@@ -70,7 +33,7 @@ func (w *writer) commitGroup(pending []*write) (rest []*write) {
 		} else if errors.Is(x.err, errSlow) {
 			x.slow, rest = true, append(rest, x)
 		} else {
-			group, changed = append(group, x), changed || x.changed
+			g.members = append(g.members, x)
 		}
 		if i == len(pending)-1 && i < largestGroup && time.Since(w.since) < longestTurn {
 			if next := w.waiting(); next != nil {
@@ -79,18 +42,18 @@ func (w *writer) commitGroup(pending []*write) (rest []*write) {
 		}
 	}
 	// This is the last moment at which a client can leave without a trace.
-	for _, x := range group {
+	for _, x := range g.members {
 		if err := x.ctx.Err(); err != nil && x.changed {
 			return answer(x, err, pending)
 		}
 	}
-	if changed {
+	if g.forget(); g.versions > 0 {
 		err = b.Commit(context.WithoutCancel(first.ctx))
 	}
 	if err != nil {
 		w.unlock()
 	}
-	for _, x := range group {
+	for _, x := range g.members {
 		if err != nil {
 			x.err = err
 		}
@@ -110,8 +73,7 @@ func answer(x *write, err error, pending []*write) []*write {
 func (w *writer) begin(x *write) (*archive.Batch, error) {
 	if x.slow && x.planned.stamp == "" {
 		w.unlock()
-		var err error
-		if x.planned.stamp, x.planned.input, err = x.read(x.ctx, w.reader); err != nil {
+		if err := x.plan(w.reader); err != nil {
 			return nil, err
 		}
 	}
@@ -127,52 +89,67 @@ func (w *writer) begin(x *write) (*archive.Batch, error) {
 	return b, err
 }
 
-// append adds the version of a write to a batch, unless it changes nothing.
-func (w *writer) append(b *archive.Batch, x *write) (err error) {
-	x.outcome = outcome{stamp: b.Stamp()}
-	var in archive.Input
-	switch {
-	case x.ctx.Err() != nil:
-		return x.ctx.Err()
-	case !x.reads:
-		in, err = x.change(x.ctx, x.stamp, nil)
-	case x.planned.stamp == x.stamp:
-		in = x.planned.input
-	case x.slow:
-		_, in, err = x.read(x.ctx, w.locked)
-	default:
-		ctx, cancel := context.WithTimeout(x.ctx, patience)
-		defer cancel()
-		if _, in, err = x.read(ctx, w.locked); err != nil && ctx.Err() != nil && x.ctx.Err() == nil {
-			err = errSlow
-		}
+// group is writes that share a sync.
+type group struct {
+	archive  *archive.Archive
+	batch    *archive.Batch
+	members  []*write
+	versions int
+
+	// draft made the last version, if all so far can be read through it.
+	draft   *archive.Transaction
+	drafted archive.Version
+}
+
+// readable reports whether a write that joins now can see those before it.
+func (g *group) readable() bool {
+	const mostDrafts = 16 // each is a layer that later ones read through
+	return g.versions == 0 || g.draft != nil && g.versions < mostDrafts
+}
+
+func (g *group) forget() {
+	if g.draft != nil {
+		_ = g.draft.Close() // it was only read
+		g.draft = nil
+	}
+}
+
+func (g *group) transaction(ctx context.Context) (*archive.Transaction, error) {
+	if g.draft != nil {
+		return g.draft.Next(ctx, g.drafted)
+	}
+	return g.archive.Transaction()
+}
+
+// append adds the version of a write to the batch, unless it changes nothing.
+func (g *group) append(x *write) (err error) {
+	x.outcome = outcome{stamp: g.batch.Stamp()}
+	var tx *archive.Transaction
+	if err = x.ctx.Err(); err == nil && x.reads && x.planned.stamp != x.stamp {
+		tx, err = g.transaction(x.ctx)
 	}
 	if err != nil {
 		return err
 	}
-	if x.Result, err = b.Append(x.ctx, in, x.opts); errors.Is(err, archive.ErrNoChange) {
-		x.Number, err = b.Len()-1, nil
-	} else if err == nil {
-		x.changed, x.stamp = true, b.Stamp()
-	}
-	return err
-}
-
-// read works out the change to what an archive has committed.
-func (x *write) read(ctx context.Context, a *archive.Archive) (stamp string, in archive.Input, err error) {
-	// As in any handler, a bug that a request meets must not end the server.
 	defer func() {
-		if bug := recover(); bug != nil {
-			err = fmt.Errorf("a write panicked: %v\n%s", bug, debug.Stack())
+		if tx != nil && tx != g.draft {
+			_ = tx.Close() // it was only read
 		}
 	}()
-	tx, err := a.OnBranch(x.branch).Transaction()
+	in, err := x.input(tx)
 	if err != nil {
-		return "", in, err
+		return err
 	}
-	defer tx.Close()
-	if stamp, err = tx.Base().Stamp(); err == nil {
-		in, err = x.change(ctx, stamp, tx)
+	if x.Result, err = g.batch.Append(x.ctx, in, x.opts); errors.Is(err, archive.ErrNoChange) {
+		x.Number = g.batch.Len() - 1
+		return nil
+	} else if err != nil {
+		return err
 	}
-	return stamp, in, err
+	x.changed, x.stamp = true, g.batch.Stamp()
+	g.versions++
+	if g.forget(); x.drafts && !x.long {
+		g.draft, g.drafted = tx, x.Version
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package endpoint
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -92,6 +93,28 @@ func TestAWriteReadsThoseBeforeIt(t *testing.T) {
 	r.commit(r.adding("ex:1", nil), reading)
 	must.OK(t, reading.err)
 	must.Equal(t, []int{int(seen), reading.Number}, []int{2, 2})
+}
+
+func TestDraftsAreReadWithinTheirGroup(t *testing.T) {
+	r := newRig(t)
+	refused := errors.New("refused")
+	var writes []*write
+	for i := range 20 {
+		x := r.adding("", nil)
+		x.reads, x.drafts = true, true
+		x.change = func(ctx context.Context, _ string, tx *archive.Transaction) (archive.Input, error) {
+			n := must.Get(tx.Base().At(tx.Base().Latest(), rdf.Pattern{}).Count(ctx))(t)
+			must.OK(t, tx.Apply(ctx, adding(rdf.IRI(fmt.Sprint("ex:", n)))))
+			if i == 3 {
+				return archive.Input{}, errors.Join(refused, tx.Close())
+			}
+			return tx.Input(), nil
+		}
+		writes = append(writes, x)
+	}
+	must.Equal(t, r.commit(writes...), 2)
+	must.Fail(t, writes[3].err, refused)
+	must.Equal(t, []int64{int64(writes[19].Number), writes[19].Triples}, []int64{19, 20})
 }
 
 func TestAClientThatLeavesBeforeTheSyncCommitsNothing(t *testing.T) {

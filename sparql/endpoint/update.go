@@ -34,7 +34,7 @@ func (x *exchange) update() (respond func() error, err error) {
 	if in, fixed := u.Input(); fixed {
 		w.fix(in, conditions)
 	} else {
-		w.reads = true
+		w.reads, w.drafts = true, true
 		w.change = func(ctx context.Context, stamp string, tx *archive.Transaction) (archive.Input, error) {
 			err := conditions.forWriting(stamp, true)
 			if err == nil {

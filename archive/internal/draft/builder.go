@@ -121,8 +121,17 @@ func (b *Builder) Apply(ctx context.Context, c rdf.QuadChange) (err error) {
 	return err
 }
 
+// Logged is History for a version whose own log entry is known.
+func (b *Builder) Logged(entry history.Entry) history.History {
+	d := b.overlay(entry)
+	d.last = entry
+	return d
+}
+
 // History returns the base, whose last log entry is given, with the version so far.
-func (b *Builder) History(last history.Entry) history.History {
+func (b *Builder) History(last history.Entry) history.History { return b.overlay(last) }
+
+func (b *Builder) overlay(last history.Entry) *overlay {
 	d := &overlay{History: b.base, flags: b.flags, terms: slices.Clip(b.terms), last: history.Entry{Time: time.Now().UTC(), Triples: last.Triples}}
 	if d.last.Time.Before(last.Time) {
 		d.last.Time = last.Time

@@ -48,6 +48,13 @@ func (d *overlay) Path() history.Path {
 	return path
 }
 
+func (d *overlay) Line(number int) (history.History, error) {
+	if number == d.History.Path().Line() {
+		return d, nil
+	}
+	return d.History.Line(number)
+}
+
 func (d *overlay) Flags() history.Flags { return d.flags }
 
 func (*overlay) Complete() error { return ErrUncommitted }
