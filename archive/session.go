@@ -69,7 +69,11 @@ func newSession(h history.History, old *session) (_ *session, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &session{backend: b, versions: h.Len(), recent: new(recentTerms), terms: termcache.NewTriples(b)}, nil
+	return sessionOn(h, b), nil
+}
+
+func sessionOn(h history.History, b history.Session) *session {
+	return &session{backend: b, versions: h.Len(), recent: new(recentTerms), terms: termcache.NewTriples(b)}
 }
 
 func (s *session) find(term rdf.Term) (uint32, error) {

@@ -123,39 +123,45 @@ func (t *Transaction) Next(ctx context.Context, appended Version) (*Transaction,
 }
 
 // view is View. If the log entry of the last version is given, there is one in any case.
-func (t *Transaction) view(ctx context.Context, logged *history.Entry) (v *View, err error) {
+func (t *Transaction) view(ctx context.Context, logged *history.Entry) (*View, error) {
 	base := t.base
-	if !base.users.Acquire() {
-		return nil, errViewClosed
-	}
-	h, attachment, sessions := base.history, base.attachment, base.shared
-	err = errs.Catching(func() (err error) {
-		if logged == nil && len(t.changes) == 0 && base.Len() > 0 && (base.IsDataset() || !t.archive.opts.Dataset) {
+	if logged == nil && len(t.changes) == 0 && base.Len() > 0 && (base.IsDataset() || !t.archive.opts.Dataset) {
+		if !base.users.Acquire() {
+			return nil, errViewClosed
+		}
+		return newView(base.history, base.branch, base.shared, base.attachment, base.backup, func() error {
+			base.users.Release()
 			return nil
-		} else if t.draft == nil {
-			t.draft, err = draft.New(base.history, t.archive.opts.Dataset)
-		}
+		}), nil
+	}
+	// The new view borrows a session, since filling its caches again costs more than a small change.
+	lent, err := base.acquire()
+	if err != nil {
+		return nil, err
+	}
+	if t.draft == nil {
+		t.draft = draft.New(base.history, t.archive.opts.Dataset)
+	}
+	err = errs.Catching(func() (err error) {
 		for ; t.drafted < len(t.changes) && err == nil; t.drafted++ {
-			err = t.draft.Apply(ctx, t.changes[t.drafted])
-		}
-		if attachment, sessions = new(basics.Attachment), new(pool); err == nil && logged != nil {
-			h = t.draft.Logged(*logged)
-		} else if err == nil {
-			h = t.draft.History(t.tip.Entry)
+			err = t.draft.Apply(ctx, lent.backend, t.changes[t.drafted])
 		}
 		return err
 	})
 	if err != nil {
 		t.draft, t.drafted = nil, 0
-		base.users.Release()
+		base.release(lent)
 		return nil, err
 	}
-	backup := base.backup
-	if h != base.history {
-		backup = func(context.Context, string) error { return draft.ErrUncommitted }
+	var h history.History
+	if logged != nil {
+		h = t.draft.Logged(*logged)
+	} else {
+		h = t.draft.History(t.tip.Entry)
 	}
-	return newView(h, base.branch, sessions, attachment, backup, func() error {
-		base.users.Release()
+	sessions := &pool{idle: []*session{sessionOn(h, draft.Over(h, lent.backend))}}
+	return newView(h, base.branch, sessions, new(basics.Attachment), func(context.Context, string) error { return draft.ErrUncommitted }, func() error {
+		base.release(lent)
 		return nil
 	}), nil
 }

@@ -24,7 +24,7 @@ var ErrUncommitted = fmt.Errorf("the view has changes that are not committed, so
 // Builder is for one goroutine. Its methods may fault on a mapping.
 type Builder struct {
 	base    history.History
-	session history.Session
+	session history.Session // during Apply
 	flags   history.Flags
 	ids     map[rdf.Term]uint32
 	terms   []string          // that the base lacks
@@ -38,13 +38,12 @@ type graph struct {
 }
 
 // New returns a builder with no changes to the last version of a history.
-func New(base history.History, dataset bool) (*Builder, error) {
-	session, err := base.NewSession()
-	b := &Builder{base: base, session: session, flags: base.Flags(), ids: map[rdf.Term]uint32{"": 0}, graphs: map[uint32]*graph{}}
+func New(base history.History, dataset bool) *Builder {
+	b := &Builder{base: base, flags: base.Flags(), ids: map[rdf.Term]uint32{"": 0}, graphs: map[uint32]*graph{}}
 	if dataset {
 		b.flags |= history.Dataset
 	}
-	return b, err
+	return b
 }
 
 func (b *Builder) id(term rdf.Term) (uint32, error) {
@@ -81,8 +80,9 @@ func (b *Builder) stored(ctx context.Context, keys rows.Range, use func(rows.Key
 	})
 }
 
-// Apply takes a change that is valid.
-func (b *Builder) Apply(ctx context.Context, c rdf.QuadChange) (err error) {
+// Apply takes a change that is valid, and reads the base through a session.
+func (b *Builder) Apply(ctx context.Context, base history.Session, c rdf.QuadChange) (err error) {
+	b.session = base
 	var ids [4]uint32
 	for i, term := range [...]rdf.Term{c.Subject, c.Predicate, c.Object, c.Graph} {
 		if ids[i], err = b.id(term); err != nil {

@@ -61,7 +61,16 @@ func (*overlay) Complete() error { return ErrUncommitted }
 
 func (*overlay) Verify(context.Context) error { return ErrUncommitted }
 
-func (*overlay) Resume(history.Session) bool { return false }
+func (d *overlay) Resume(old history.Session) bool {
+	s, ok := old.(*session)
+	return ok && s.overlay == d
+}
+
+// Over returns a session of a Builder's history that reads through one of its base, and so
+// has the caches of that.
+func Over(h history.History, base history.Session) history.Session {
+	return &session{Session: base, overlay: h.(*overlay)}
+}
 
 func (d *overlay) NewSession() (history.Session, error) {
 	stored, err := d.History.NewSession()
