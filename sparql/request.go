@@ -104,7 +104,7 @@ func (r *request) writable(graph rdf.Term) error {
 	case dataset.Computed(graph):
 		return refusef("%.300v cannot be changed: versions, diffs and the log are only read", graph)
 	case graph != "" && r.start != nil && !r.start.IsDataset():
-		return fmt.Errorf("%w, so it cannot take %.300v; only a dataset archive has named graphs", archive.ErrNotDataset, graph)
+		return fmt.Errorf("%w, so it cannot take %.300v; ingest --dataset gives it named graphs", archive.ErrNotDataset, graph)
 	}
 	return nil
 }

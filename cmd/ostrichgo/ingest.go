@@ -96,15 +96,20 @@ If an input is bad, the versions before it are committed and nothing of its own.
 // makeDataset converts an archive without adding a version.
 func makeDataset(ctx context.Context, path string) error {
 	return withArchive(path, archive.Options{Write: true, Dataset: true}, func(a *archive.Archive, _ *archive.View) error {
-		batch, err := a.Begin()
-		if err != nil {
-			return err
-		}
-		if err = batch.Commit(ctx); err == nil {
-			fmt.Fprintln(stderr, path+" is now a dataset archive; in SPARQL, GRAPH ?g now means its named graphs, and SERVICE ?v its versions")
-		}
-		return err
+		return convert(ctx, a, path)
 	})
+}
+
+// convert is makeDataset for an archive that was opened as one.
+func convert(ctx context.Context, a *archive.Archive, path string) error {
+	batch, err := a.Begin()
+	if err != nil {
+		return err
+	}
+	if err = batch.Commit(ctx); err == nil {
+		fmt.Fprintln(stderr, path+" is now a dataset archive; in SPARQL, GRAPH ?g now means its named graphs, and SERVICE ?v its versions")
+	}
+	return err
 }
 
 // ingestReport tells of each version and skipped line, until there are too many.

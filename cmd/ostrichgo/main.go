@@ -105,7 +105,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		ingestCommand(), queryCommand(), diffCommand(), historyCommand(), logCommand(), graphsCommand(), tagCommand(), exportCommand(),
 		branchCommand(), mergeCommand(), revertCommand(), resetCommand(), purgeCommand(),
-		sparqlCommand(), serveCommand(), statsCommand(),
+		sparqlCommand(), updateCommand(), serveCommand(), statsCommand(),
 		verifyCommand(), backupCommand(), salvageCommand(), compactCommand(), freezeCommand(), compatCommand(),
 	)
 	return root

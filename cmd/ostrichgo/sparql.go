@@ -49,7 +49,7 @@ Common prefixes such as rdf:, rdfs:, owl: and xsd: need no declaration.`,
 	parsedFlag(cmd, &opts.Memory, parseSize, "memory", "SIZE", "the most memory that the query may use (default 1GiB)")
 	tempFlags(cmd, &opts.TempDir, &opts.TempLimit)
 	cmd.RunE = action(func(ctx context.Context, args []string) error {
-		text, err := queryText(args[1:], *file)
+		text, err := sparqlText("query", sparql.MaxSize, args[1:], *file)
 		if err != nil {
 			return err
 		}
@@ -90,11 +90,12 @@ func parseFolder(path string) (string, error) {
 	return path, err
 }
 
-func queryText(args []string, file string) (string, error) {
+// sparqlText reads a query or a request, and a byte more if it is over its limit.
+func sparqlText(noun string, limit int64, args []string, file string) (string, error) {
 	source := io.Reader(os.Stdin)
 	switch {
 	case len(args) > 0 && file != "":
-		return "", usagef("give the query as an argument or with --file, but not both")
+		return "", usagef("give the %s as an argument or with --file, but not both", noun)
 	case len(args) > 0 && args[0] != "-":
 		return args[0], nil
 	case file != "" && file != "-":
@@ -105,11 +106,11 @@ func queryText(args []string, file string) (string, error) {
 		defer f.Close()
 		source = f
 	case len(args) == 0 && file == "" && isTerminal(os.Stdin):
-		return "", usagef("give a query: as an argument, with --file, or on standard input")
+		return "", usagef("give a %s: as an argument, with --file, or on standard input", noun)
 	}
-	text, err := io.ReadAll(io.LimitReader(source, sparql.MaxSize+1))
+	text, err := io.ReadAll(io.LimitReader(source, limit+1))
 	if len(text) == 0 && err == nil {
-		err = usagef("the query is empty")
+		err = usagef("the %s is empty", noun)
 	}
 	return string(text), err
 }
