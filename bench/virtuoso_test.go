@@ -66,16 +66,18 @@ func startVirtuoso(b *testing.B, dir string) (sql, address string, stop func()) 
 	return sql, address, startServer(b, address, dir, "virtuoso-t", "+foreground").stop
 }
 
+func runVirtuosoSQL(b *testing.B, dir, address, statement string) {
+	if out := run(b, dir, "isql-vt", address, "dba", "dba", "errors=stdout", "exec="+statement).stdout; strings.Contains(out, "*** Error") {
+		b.Fatal(out)
+	}
+}
+
 // loadVirtuoso makes a database that has each version of an archive as a named graph.
 func loadVirtuoso(b *testing.B, dir, path string) {
 	must.OK(b, os.MkdirAll(dir, 0o777))
 	sql, _, stop := startVirtuoso(b, dir)
 	defer stop()
-	do := func(statement string) {
-		if out := run(b, dir, "isql-vt", sql, "dba", "dba", "errors=stdout", "exec="+statement).stdout; strings.Contains(out, "*** Error") {
-			b.Fatal(out)
-		}
-	}
+	do := func(statement string) { runVirtuosoSQL(b, dir, sql, statement) }
 	v, file := openView(b, path), filepath.Join(dir, "version.nt")
 	for version := range v.Len() {
 		must.OK(b, v.ExportFile(b.Context(), version, file, archive.ExportOptions{}))

@@ -8,6 +8,8 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"os"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -81,6 +83,10 @@ func withWrites(path string, access *access, opts endpoint.Options, run func(htt
 	token, err := access.token()
 	if err != nil {
 		return err
+	}
+	// A commit leaves much garbage and little that is live. The bound on memory still holds.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(800)
 	}
 	defer watchFormat(path)()
 	server, err := endpoint.Open(path, opts, endpoint.WriteOptions{Token: token, MaxBody: access.maxBody, Archive: opening(archive.Options{})})

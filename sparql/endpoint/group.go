@@ -36,7 +36,7 @@ func (w *writer) commitGroup(pending []*write) (rest []*write) {
 			g.members = append(g.members, x)
 		}
 		if i == len(pending)-1 && i < largestGroup && time.Since(w.since) < longestTurn {
-			if next := w.waiting(); next != nil {
+			if next := w.another(g, len(pending)); next != nil {
 				pending = append(pending, next)
 			}
 		}
@@ -48,7 +48,9 @@ func (w *writer) commitGroup(pending []*write) (rest []*write) {
 		}
 	}
 	if g.forget(); g.versions > 0 {
+		start := time.Now()
 		err = b.Commit(context.WithoutCancel(first.ctx))
+		w.crowd, w.cost = int(w.clients.Load()), time.Since(start)
 	}
 	if err != nil {
 		w.unlock()
@@ -95,6 +97,7 @@ type group struct {
 	batch    *archive.Batch
 	members  []*write
 	versions int
+	late     <-chan time.Time // when to stop waiting for more
 
 	// draft made the last version, if all so far can be read through it.
 	draft   *archive.Transaction

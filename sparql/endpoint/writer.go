@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/ostrichgo/ostrichgo/archive"
@@ -18,7 +19,10 @@ const (
 	retry       = 2 * time.Millisecond
 )
 
-const largestGroup = 256
+const (
+	largestGroup = 256
+	longestDelay = 2 * time.Millisecond // of a group, for more writes
+)
 
 var (
 	errStopped = refuse(http.StatusServiceUnavailable, "the server is stopping; nothing was committed")
@@ -35,7 +39,12 @@ type writer struct {
 
 	writes  chan *write
 	stopped chan struct{}
-	stop    func() // returns when the goroutine has
+	stop    func()       // returns when the goroutine has
+	clients atomic.Int64 // that are waiting for an answer
+
+	// Of the last sync: how many clients there were at its end, and how long it took.
+	crowd int
+	cost  time.Duration
 
 	locked *archive.Archive // during a turn
 	since  time.Time        // when the turn began, or else when the last ended
@@ -56,6 +65,8 @@ func startWriter(path string, opts archive.Options, reader *archive.Archive, log
 // do returns once a write is durable, or has failed.
 func (w *writer) do(x *write) (outcome, error) {
 	x.done = make(chan struct{})
+	w.clients.Add(1)
+	defer w.clients.Add(-1)
 	select {
 	case w.writes <- x:
 		<-x.done
@@ -86,12 +97,23 @@ func (w *writer) run() {
 	}
 }
 
-// waiting returns a write that waits, or nil.
-func (w *writer) waiting() *write {
+// another returns a write that could join a group, or nil. Clients that were just answered
+// tend to write again at once, so a group that is short of them waits for half a sync.
+func (w *writer) another(g *group, taken int) *write {
 	select {
 	case x := <-w.writes:
 		return x
 	default:
+	}
+	if taken >= w.crowd || g.versions == 0 {
+		return nil
+	} else if g.late == nil {
+		g.late = time.After(min(w.cost/2, longestDelay))
+	}
+	select {
+	case x := <-w.writes:
+		return x
+	case <-g.late:
 		return nil
 	}
 }
