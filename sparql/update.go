@@ -73,7 +73,7 @@ func (u *Update) Apply(ctx context.Context, tx *archive.Transaction, opts Update
 
 // Input returns the changes of a request that has only INSERT DATA and DELETE DATA, which need
 // no transaction: commit them with SkipUnchanged, alone or in a Batch. Each reading makes new
-// blank nodes. For any other request, and one that Apply would refuse, it returns false.
+// blank nodes. For any other request, and one that writes to a version, it returns false.
 func (u *Update) Input() (archive.Input, bool) {
 	var all []*algebra.Data
 	for _, op := range u.algebra.Operations {

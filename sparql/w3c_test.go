@@ -58,7 +58,7 @@ var onlyDeclared = map[string]string{
 	"expression/not-not":                     `in 1.1 (section 17.2.2) "a"@en is true and "z"^^xsd:boolean is false, and neither is an error`,
 }
 
-// TestW3C12 runs the draft suites of SPARQL 1.2, but for their tests of Update.
+// TestW3C12 runs the query tests of the draft suites of SPARQL 1.2. TestW3CUpdate12 runs the others.
 func TestW3C12(t *testing.T) {
 	queries, updates := map[string]int{}, 0
 	for _, test := range w3c.Tests(t, w3c.Base+"sparql/sparql12/manifest.ttl") {

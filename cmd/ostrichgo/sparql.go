@@ -30,7 +30,7 @@ can be named too:
   GRAPH ?v                                     each numbered version, or in a dataset
                                                archive each named graph
   SERVICE <version:3>, SERVICE ?v              the whole data set of a version, or of each
-  <archive:log>                                the number, time, message and tags of each
+  <archive:log>                                the number, time, message, author and tags of each
 
 Common prefixes such as rdf:, rdfs:, owl: and xsd: need no declaration.`,
 		Example: `  ostrichgo sparql people 'SELECT ?v (COUNT(*) AS ?n) { GRAPH ?v { ?s ?p ?o } } GROUP BY ?v'

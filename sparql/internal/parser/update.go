@@ -48,7 +48,7 @@ func (p *parser) nextOperation() {
 	}
 	p.query, p.parts = &algebra.Query{Base: p.Base, Strict: p.query.Strict}, 0
 	p.vars, p.scopes, p.labels = map[string]algebra.Var{}, algebra.Scopes{}, map[string]int{}
-	clear(p.update.numbers)
+	p.update.numbers = map[string]int{}
 	p.hidden()
 }
 
