@@ -53,6 +53,20 @@ func seedOfKind(f *testing.F, dataset bool) *simfs.FS {
 	return fsys
 }
 
+// withBranches adds to a seed a merged branch with a snapshot of its own, and one that a reset left.
+func withBranches(f *testing.F, fsys *simfs.FS) *simfs.FS {
+	a, ctx := must.Get(archive.Open("a", archive.Options{Write: true, FS: fsys, Strategy: archive.Periodic(5)}))(f), f.Context()
+	opts := archive.CommitOptions{Time: must.Get(archive.ParseTime("2020-01-01"))(f), Author: "a"}
+	must.OK(f, a.Fork(ctx, "draft", 2))
+	for i := range 4 {
+		must.Get(a.OnBranch("draft").Commit(ctx, archive.Changeset(rdf.Triples(stock[60+i]), rdf.Triples(stock[500+i])), opts))(f)
+	}
+	must.Get(a.Reset(ctx, 5))(f)
+	must.Get(a.Merge(ctx, "draft", archive.MergeOptions{Commit: opts, Resolve: archive.Both}))(f)
+	must.OK(f, a.Close())
+	return fsys
+}
+
 // run asks a query in every way. If the archive verifies, the ways must agree.
 func run[T any](ctx context.Context, q archive.Query[T], sound bool) error {
 	all, err := must.Collect(q.All(ctx))
@@ -90,12 +104,39 @@ func exercise(t *testing.T, a *archive.Archive) (sound bool) {
 	if v.IsDataset() && v.Len() > 0 {
 		failures = append(failures, exerciseGraphs(ctx, v, sound)...)
 	}
+	branches, err := v.Branches()
+	failures = append(failures, err)
+	for _, b := range branches {
+		if b.Name != archive.Main {
+			failures = append(failures, exerciseBranch(ctx, a.OnBranch(b.Name), sound))
+		}
+	}
 	for _, err := range failures {
 		if !damageOnly(t, err) && sound {
 			t.Fatalf("it verifies, but: %v", err)
 		}
 	}
 	return sound
+}
+
+func exerciseBranch(ctx context.Context, a *archive.Archive, sound bool) error {
+	v, err := a.View()
+	if errors.Is(err, archive.ErrUnknownBranch) && !sound {
+		return nil // the edit changed one of the two copies of its name
+	} else if err != nil {
+		return err
+	}
+	defer v.Close()
+	p := rdf.Pattern{Predicate: stock[355].Predicate}
+	_, err = must.Collect(v.Log())
+	err = errors.Join(err, run(ctx, v.At(v.Latest(), p), sound), run(ctx, v.History(p), sound))
+	other, failed := v.Resolve("main@latest")
+	if failed == nil {
+		failed = run(ctx, v.Diff(other, v.Latest(), p), sound)
+	} else if errors.Is(failed, archive.ErrUnknownVersion) && !sound {
+		failed = nil
+	}
+	return errors.Join(err, failed)
 }
 
 func exerciseGraphs(ctx context.Context, v *archive.View, sound bool) (failures []error) {
@@ -118,6 +159,10 @@ func FuzzDataset(f *testing.F) {
 
 func FuzzArchive(f *testing.F) {
 	fuzzFolder(f, seedArchive(f), "trees.g1.db", "snapshot-0.g1", 30)
+}
+
+func FuzzBranches(f *testing.F) {
+	fuzzFolder(f, withBranches(f, seedArchive(f)), "trees.g1.db", "snapshot-0.g1", 15)
 }
 
 func FuzzBidirectional(f *testing.F) {

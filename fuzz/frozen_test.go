@@ -35,10 +35,11 @@ func frozenSeeds(f *testing.F) (files [][]byte) {
 	must.Get(a.Commit(f.Context(), archive.Changeset(rdf.Triples(grid...), nil), archive.CommitOptions{}))(f)
 	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
 	must.OK(f, a.Close())
-	base = seedOfKind(f, true)
-	a = must.Get(archive.Open("a", archive.Options{FS: base}))(f)
-	freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
-	must.OK(f, a.Close())
+	for _, base = range []*simfs.FS{seedOfKind(f, true), withBranches(f, seedArchive(f))} {
+		a = must.Get(archive.Open("a", archive.Options{FS: base}))(f)
+		freeze(rdfcsa.Options{Sampling: rdfcsa.MinSampling})
+		must.OK(f, a.Close())
+	}
 	return files
 }
 
