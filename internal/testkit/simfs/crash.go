@@ -15,6 +15,7 @@ func (f *FS) Clone() *FS {
 	copies := map[*node]*node{}
 	copyOf := func(n *node) *node {
 		if copies[n] == nil {
+			n.private = false
 			copies[n] = &node{dir: n.dir, data: slices.Clone(n.data), durable: n.durable, pending: slices.Clone(n.pending)}
 		}
 		return copies[n]
@@ -59,6 +60,7 @@ func (f *FS) Crash(rng *rand.Rand) *FS {
 
 func (n *node) crash(rng *rand.Rand, keep float64) []byte {
 	if len(n.pending) == 0 {
+		n.private = false
 		return n.durable
 	}
 	b := slices.Clone(n.durable)

@@ -13,7 +13,8 @@ import (
 type node struct {
 	dir     bool
 	data    []byte
-	durable []byte // never changed in place
+	durable []byte
+	private bool // nothing else has durable, so it may change in place
 	pending []edit
 	writer  *file
 	pins    map[pin]bool
@@ -108,7 +109,9 @@ func (f *file) Sync() error {
 	}
 	f.with(func(n *node) {
 		if err == nil && len(n.pending) > 0 {
-			n.durable = slices.Clone(n.durable)
+			if !n.private {
+				n.durable, n.private = slices.Clone(n.durable), true
+			}
 			for _, e := range n.pending {
 				n.durable = e.apply(n.durable)
 			}
