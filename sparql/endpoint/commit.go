@@ -26,8 +26,8 @@ type receipt struct {
 
 // warnings has what a write may not have meant. It is safe for concurrent use.
 type warnings struct {
-	mu   sync.Mutex
-	list []string
+	mu     sync.Mutex
+	warned []string
 }
 
 // warn leaves out repeats, since a write may be worked out twice.
@@ -35,8 +35,8 @@ func (w *warnings) warn(message string) {
 	const most = 20
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if len(w.list) < most && !slices.Contains(w.list, message) {
-		w.list = append(w.list, message)
+	if len(w.warned) < most && !slices.Contains(w.warned, message) {
+		w.warned = append(w.warned, message)
 	}
 }
 
@@ -77,5 +77,5 @@ func (x *exchange) commit(w *write, creates bool) error {
 	if creates && o.GraphsCreated > 0 {
 		x.status = http.StatusCreated
 	}
-	return json.NewEncoder(&x.response).Encode(receipt{w.branch, o.Number, o.changed, o.Added, o.Deleted, x.warnings.list})
+	return json.NewEncoder(&x.response).Encode(receipt{w.branch, o.Number, o.changed, o.Added, o.Deleted, x.warned})
 }

@@ -21,7 +21,12 @@ func parseForm(text string) (url.Values, error) {
 }
 
 func (x *exchange) urlParameters() (url.Values, error) {
-	values, err := parseForm(x.URL.RawQuery)
+	text := x.URL.RawQuery
+	// Some clients, such as Comunica, add "?query=" to an address that has its branch already.
+	if branch, query, ok := strings.Cut(text, "?query="); ok && strings.HasPrefix(branch, "branch=") && !strings.Contains(branch, "&") {
+		text = branch + "&query=" + query
+	}
+	values, err := parseForm(text)
 	if err != nil {
 		return nil, refuse(http.StatusBadRequest, "the parameters are malformed: %w", err)
 	}

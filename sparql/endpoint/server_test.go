@@ -226,6 +226,7 @@ func TestBranchOnEveryRoute(t *testing.T) {
 	must.Equal(t, strings.Count(d.lines("default&"+branch), "\n"), 153)
 	d.expect(d.get(query(count)), 200, `"150"`)
 	d.expect(d.get(query(count)+"&"+branch), 200, `"153"`)
+	d.expect(d.get("/sparql?"+branch+strings.TrimPrefix(query(count), "/sparql")), 200, `"153"`)
 	d.expect(d.get("/sparql?"+branch), 200, "/sparql?"+branch+">")
 	for path, template := range map[string]string{"?" + branch: "?" + branch + "{&", "?version=latest&" + branch: "?" + branch + "&version=3{&"} {
 		page := d.get("/fragments" + path)

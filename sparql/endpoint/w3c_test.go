@@ -78,7 +78,7 @@ func (c *conversation) ask(request rdf.Term) reply {
 	body, _ := c.body(request)
 	headers, route := c.headers(request), "/sparql"
 	// The suite has one address for both operations. Its tests of updates end with a query.
-	if strings.Contains(c.Test.Name, "update") && !slices.Contains(headers, "application/sparql-query") {
+	if strings.Contains(c.Name, "update") && !slices.Contains(headers, "application/sparql-query") {
 		route = "/update"
 	}
 	path := strings.NewReplacer(append([]string{"/sparql/?", route + "?"}, c.variables...)...).Replace(c.One(request, ht+"absolutePath").Value())
