@@ -23,15 +23,16 @@ import (
 )
 
 func ExampleUpdate() {
-	dir, err := os.MkdirTemp("", "update")
-	if err != nil {
-		log.Fatal(err)
+	check := func(err error) {
+		if err != nil {
+			log.Fatal(err)
+		}
 	}
+	dir, err := os.MkdirTemp("", "update")
+	check(err)
 	defer os.RemoveAll(dir)
 	a, err := archive.Open(dir, archive.Options{Create: true})
-	if err != nil {
-		log.Fatal(err)
-	}
+	check(err)
 	defer a.Close()
 
 	update := func(ctx context.Context, text string) (archive.Result, error) {

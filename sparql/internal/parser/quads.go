@@ -107,8 +107,9 @@ func (p *parser) quadTemplate(op *algebra.Modify, deleting bool) (quads []algebr
 				enter(graph)
 			}
 			last, _ := pattern[len(pattern)-1].(*algebra.Graph)
-			before, _ := last.Of.(algebra.Join)
-			last.Of = append(before, parts...)
+			group, _ := last.Of.(algebra.Join)
+			group = append(group, parts...)
+			last.Of = group
 		}
 		if graph == nil && op.With != "" {
 			graph = &algebra.Node{Term: op.With}

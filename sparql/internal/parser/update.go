@@ -9,6 +9,7 @@ import (
 	"github.com/ostrichgo/ostrichgo/internal/syntax/ntterm"
 	"github.com/ostrichgo/ostrichgo/rdf"
 	"github.com/ostrichgo/ostrichgo/sparql/internal/algebra"
+	"github.com/ostrichgo/ostrichgo/sparql/internal/meter"
 )
 
 // MaxUpdateSize is the most bytes that an update may have. The other limits hold for each operation.
@@ -37,7 +38,7 @@ func ParseUpdate(text string, opts rdf.ReadOptions) (*algebra.Update, error) {
 // hold accounts for what an update keeps. The text of a query is too short to need it.
 func (p *parser) hold(size int) {
 	if p.update != nil && !p.meter.Charge(size) {
-		p.Stop(fmt.Errorf("the memory that the parsed update takes is %w of %d MiB", errs.ErrLimit, p.meter.Limit()>>20))
+		p.Stop(fmt.Errorf("the memory that the parsed update takes is %w of %s; allow more, or split the request", errs.ErrLimit, meter.Size(p.meter.Limit())))
 	}
 }
 
