@@ -141,41 +141,50 @@ func (m *merger) origin(from string) (o history.Origin, err error) {
 	return o, nil
 }
 
-func (m *merger) changes(ctx context.Context, from, to history.Ref) (merge.Diff, []rdf.QuadChange, error) {
-	start, err := numberOf(m.reader, from)
-	end, failed := numberOf(m.reader, to)
-	if err = cmp.Or(err, failed); err != nil {
-		return nil, nil, err
-	}
-	return merge.Collect(m.Changes(ctx, start, end))
-}
-
 // joined returns the way from the first of several bases to a merge of them all, which then
-// serves as the base. Else a change that only one of them has seen would count as new.
-func (m *merger) joined(ctx context.Context, bases []history.Ref) (way merge.Diff, err error) {
+// serves as the base. Else a change that only one of them has seen would count as new. What
+// they conflict over is left as it was before them.
+func (m *merger) joined(ctx context.Context, bases []history.Ref) (way merge.Diff, unsettled []merge.Conflict, err error) {
 	for i := 1; i < len(bases); i++ {
 		earlier, err := m.tree.Bases(m.reader.Merges, bases[:i], bases[i:i+1])
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		sides, _, err := m.sides(ctx, earlier, bases[0], bases[i])
+		found, _, err := m.compare(ctx, earlier, bases[0], way, bases[i])
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		way = way.Then(sides[1].Less(sides[0].Then(way)))
+		way, unsettled = way.Then(found.Neither()), append(unsettled, found.Conflicts...)
 	}
-	return way, nil
+	return way, unsettled, nil
 }
 
-// sides returns what two versions have changed since their bases, and what the second did to graphs.
-func (m *merger) sides(ctx context.Context, bases []history.Ref, versions ...history.Ref) (sides [2]merge.Diff, graphs []rdf.QuadChange, err error) {
-	way, err := m.joined(ctx, bases)
-	for i := 0; i < len(sides) && err == nil; i++ {
-		if sides[i], graphs, err = m.changes(ctx, bases[0], versions[i]); len(way) > 0 {
-			sides[i] = way.Undone().Then(sides[i])
-		}
+// compare merges two versions, the first after some more changes. It also returns what the
+// second did to graphs.
+func (m *merger) compare(ctx context.Context, bases []history.Ref, ours history.Ref, more merge.Diff, theirs history.Ref) (_ *merge.Merge, graphs []rdf.QuadChange, err error) {
+	way, unsettled, err := m.joined(ctx, bases)
+	base, failed := numberOf(m.reader, bases[0])
+	if err = cmp.Or(err, failed); err != nil {
+		return nil, nil, err
 	}
-	return sides, graphs, err
+	var sides [2]merge.Side
+	for i, ref := range [...]history.Ref{ours, theirs} {
+		version, err := numberOf(m.reader, ref)
+		if err == nil {
+			sides[i].Diff, graphs, err = merge.Collect(m.Changes(ctx, base, version))
+		}
+		if err != nil {
+			return nil, nil, err
+		} else if len(way) > 0 {
+			sides[i].Diff = way.Undone().Then(sides[i].Diff)
+		}
+		sides[i].Quads = func(p rdf.QuadPattern) iter.Seq2[rdf.Quad, error] { return m.QuadsAt(version, p).All(ctx) }
+	}
+	if len(more) > 0 {
+		sides[0] = sides[0].After(more)
+	}
+	found, err := merge.New(sides[0], sides[1], unsettled)
+	return found, graphs, err
 }
 
 func (m *merger) plan(ctx context.Context, origin history.Origin, how Resolution) (changes []rdf.QuadChange, conflicts []Conflict, err error) {
@@ -186,15 +195,7 @@ func (m *merger) plan(ctx context.Context, origin history.Origin, how Resolution
 	} else if len(bases) == 0 || bases[0] == origin.From {
 		return nil, nil, fmt.Errorf("%w: %s has all of %s already", ErrNoChange, m.branch, origin.Merged)
 	}
-	diffs, graphs, err := m.sides(ctx, bases, ours, origin.From)
-	theirs, failed := numberOf(m.reader, origin.From)
-	if err = cmp.Or(err, failed); err != nil {
-		return nil, nil, err
-	}
-	side := func(diff merge.Diff, version int) merge.Side {
-		return merge.Side{Diff: diff, Quads: func(p rdf.QuadPattern) iter.Seq2[rdf.Quad, error] { return m.QuadsAt(version, p).All(ctx) }}
-	}
-	found, err := merge.New(side(diffs[0], m.Latest()), side(diffs[1], theirs))
+	found, graphs, err := m.compare(ctx, bases, ours, nil, origin.From)
 	if err != nil {
 		return nil, nil, err
 	}

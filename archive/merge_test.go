@@ -75,6 +75,19 @@ func TestConflictsAndTheirResolutions(t *testing.T) {
 		"a subject":        {":s :p [ :q 1 ] .", "", ":s :p [ :q 1 ] ; :r 2 .", archive.RemovedAndExtended, [3]string{"", "p [q 1], r 2", "r 2"}},
 		"a list":           {":s :p (1 2) .", ":s :p (0 1 2) .", ":s :p (1 2 3) .", archive.BothReplaced, [3]string{"p [0 [1 [2]]]", "p [1 [2 [3]]]", "p [0 [1 [2]]], p [1 [2 [3]]]"}},
 		"two restrictions": {":s :p [ :q 1 ] .", ":s :p [ :q 1 ], [ :q 2 ] .", ":s :p [ :q 3 ] .", 0, [3]string{"p [q 2], p [q 3]"}},
+		"a label beside another": {
+			`:s :p "cat"@en .`, `:s :p "puss"@en .`, `:s :p "kitty"@en, "chat"@fr .`, archive.BothReplaced,
+			[3]string{"p chat, p puss", "p chat, p kitty", "p chat, p kitty, p puss"},
+		},
+		"a restriction beside others": {
+			":s :p [ :on 1 ; :to 1 ], [ :on 5 ; :to 5 ] .", ":s :p [ :on 1 ; :to 2 ], [ :on 5 ; :to 6 ] .",
+			":s :p [ :on 1 ; :to 3 ], [ :on 5 ; :to 5 ], [ :on 8 ], :named .", archive.BothReplaced, [3]string{
+				"p [on 1, to 2], p [on 5, to 6], p [on 8], p named", "p [on 1, to 3], p [on 5, to 6], p [on 8], p named",
+				"p [on 1, to 2], p [on 1, to 3], p [on 5, to 6], p [on 8], p named",
+			},
+		},
+		"a list deleted and edited":   {":s :n 1 ; :p (1 2) .", ":s :n 1 .", ":s :n 1 ; :p (1 2 3) .", archive.BothEdited, [3]string{"n 1", "n 1, p [1 [2 [3]]]", "n 1, p [1 [2 [3]]]"}},
+		"a list deleted, and another": {":s :n 1 ; :p (1 2) .", ":s :n 1 .", ":s :n 1 ; :p (3) .", 0, [3]string{"n 1, p [3]"}},
 		"a list in place": {
 			cells("abcd", 1, 2, 3, 4), cells("abcd", 5, 2, 3, 4), cells("abc", 1, 2, 3), archive.BothEdited,
 			[3]string{"p [5 [2 [3 [4]]]]", "p [1 [2 [3]]]", "p [1 [2 [3]]], p [5 [2 [3 [4]]]]"},
@@ -100,6 +113,32 @@ func TestConflictsAndTheirResolutions(t *testing.T) {
 				must.Equal(t, spelled(t, a.OnBranch("draft")), c.want[i])
 			}
 		})
+	}
+}
+
+// Each branch merges the other's first version, so the next merge has two bases that conflict.
+func TestAConflictThatWasSettledTwice(t *testing.T) {
+	for _, values := range [][4]string{{"1", "2", "3", "p 2, p 3"}, {"(1)", "(1 2)", "(1 3)", "p [1 [2]], p [1 [3]]"}} {
+		crossed := func(ours, theirs archive.Resolution) *archive.Archive {
+			a := diverged(t, ":s :p "+values[0]+" .", ":s :p "+values[1]+" .", ":s :p "+values[2]+" .")
+			must.Get(a.Merge(t.Context(), "draft@1", archive.MergeOptions{Resolve: ours}))(t)
+			must.Get(a.OnBranch("draft").Merge(t.Context(), "main@1", archive.MergeOptions{Resolve: theirs}))(t)
+			return a
+		}
+		for _, how := range []archive.Resolution{archive.Ours, archive.Theirs, archive.Both} {
+			a := crossed(archive.Ours, archive.Ours)
+			want := map[archive.Resolution]string{archive.Ours: spelled(t, a), archive.Theirs: spelled(t, a.OnBranch("draft")), archive.Both: values[3]}[how]
+			must.Equal(t, len(must.Get(a.Merge(t.Context(), "draft", archive.MergeOptions{Resolve: how}))(t).Conflicts), 1)
+			must.Equal(t, spelled(t, a), want)
+		}
+		agreed := crossed(archive.Ours, archive.Theirs)
+		r := must.Get(agreed.Merge(t.Context(), "draft", archive.MergeOptions{}))(t)
+		must.Equal(t, r.Added+r.Deleted, 0)
+
+		emptied := crossed(archive.Ours, archive.Theirs)
+		commit(t, emptied, turtleDump(":s :q 1 ."))
+		_, err := emptied.Merge(t.Context(), "draft", archive.MergeOptions{})
+		must.Fail(t, err, archive.ErrConflict)
 	}
 }
 

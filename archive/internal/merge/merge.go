@@ -15,6 +15,24 @@ type Side struct {
 	Quads func(rdf.QuadPattern) iter.Seq2[rdf.Quad, error]
 }
 
+// After returns the side that some more changes lead to.
+func (s Side) After(changes Diff) Side {
+	return Side{s.Diff.Then(changes), func(p rdf.QuadPattern) iter.Seq2[rdf.Quad, error] {
+		return func(yield func(rdf.Quad, error) bool) {
+			for q, err := range s.Quads(p) {
+				if !changes[q] && !yield(q, err) {
+					return
+				}
+			}
+			for q, deleted := range changes {
+				if !deleted && p.Matches(q) && !yield(q, nil) {
+					return
+				}
+			}
+		}
+	}}
+}
+
 // The sides, as indexes.
 const (
 	ours = iota
@@ -40,6 +58,15 @@ type Conflict struct {
 
 // pair is what each side changes in one place.
 type pair [2]Diff
+
+// take copies what another pair has of one quad.
+func (p *pair) take(from *pair, q rdf.Quad) {
+	for side, diff := range from {
+		if deleted, ok := diff[q]; ok {
+			p[side][q] = deleted
+		}
+	}
+}
 
 // groups is the changes, by place.
 type groups[K comparable] map[K]*pair
@@ -93,13 +120,18 @@ type Merge struct {
 	structures
 	slots     groups[rdf.Quad] // by graph, subject and predicate
 	wholes    groups[rdf.Term] // by structure
+	families  groups[rdf.Quad] // by each of their quads
 	contested map[rdf.Quad]bool
 }
 
-// New compares two sides.
-func New(our, their Side) (*Merge, error) {
-	m := &Merge{sides: [2]Side{our, their}, slots: groups[rdf.Quad]{}, wholes: groups[rdf.Term]{}, contested: map[rdf.Quad]bool{}}
-	if len(our.Diff) == 0 || len(their.Diff) == 0 {
+// New compares two sides. If their base is itself a merge, they conflict wherever they have
+// not settled its conflicts alike.
+func New(our, their Side, unsettled []Conflict) (*Merge, error) {
+	m := &Merge{
+		sides: [2]Side{our, their},
+		slots: groups[rdf.Quad]{}, wholes: groups[rdf.Term]{}, families: groups[rdf.Quad]{}, contested: map[rdf.Quad]bool{},
+	}
+	if (len(our.Diff) == 0 || len(their.Diff) == 0) && len(unsettled) == 0 {
 		return m, nil
 	}
 	if err := m.findStructures(); err != nil {
@@ -125,9 +157,32 @@ func New(our, their Side) (*Merge, error) {
 		}
 	}
 	for _, place := range placesOf(m.slots, (*pair).replaced) {
-		m.contest(Replaced, place, m.slots[place])
+		m.contest(Replaced, place, m.replacements(m.slots[place]))
 	}
-	return m, m.contestStructures()
+	if err := m.contestStructures(); err != nil {
+		return nil, err
+	}
+	for _, place := range placesOf(m.slots, func(p *pair) bool { return p[ours] != nil && p[theirs] != nil }) {
+		m.contest(Structure, place, m.abandoned(m.slots[place]))
+	}
+	for _, c := range unsettled {
+		m.contest(c.Kind, c.Place, m.differences(c))
+	}
+	return m, nil
+}
+
+// differences returns the changes that only one side has made to the quads of an earlier conflict.
+func (m *Merge) differences(c Conflict) *pair {
+	both, apart := &pair{m.sides[ours].Diff, m.sides[theirs].Diff}, &pair{{}, {}}
+	for _, diff := range [...]Diff{c.Ours, c.Theirs} {
+		for q := range diff {
+			_, our := both[ours][q]
+			if _, their := both[theirs][q]; our != their {
+				apart.take(both, q)
+			}
+		}
+	}
+	return apart
 }
 
 func slotOf(q rdf.Quad) rdf.Quad {
@@ -214,7 +269,7 @@ func (m *Merge) contest(kind Kind, place rdf.Quad, changes *pair) {
 				}
 				more := []*pair{m.wholes[m.of(q)], nil}
 				if deleted && isBlank(q.Object) {
-					more[1] = m.slots[slotOf(q)]
+					more[1] = m.successors(q)
 				}
 				for _, p := range more {
 					if p != nil && !seen[p] {
@@ -236,6 +291,15 @@ func (m *Merge) contest(kind Kind, place rdf.Quad, changes *pair) {
 
 // Ours returns the changes to our side that take theirs, but for those that conflict.
 func (m *Merge) Ours() Diff { return m.sides[theirs].Diff.Less(m.sides[ours].Diff).Less(m.contested) }
+
+// Neither returns those that also undo ours that conflict.
+func (m *Merge) Neither() Diff {
+	changes := m.Ours()
+	for _, c := range m.Conflicts {
+		maps.Copy(changes, c.Ours.Undone())
+	}
+	return changes
+}
 
 // Theirs returns those that take all of theirs, and undo ours that conflict.
 func (m *Merge) Theirs() Diff {

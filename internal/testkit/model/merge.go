@@ -44,17 +44,23 @@ func (b Branches) bases(some []int, other int) (bases []int) {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(common)), func(n int) bool { return earlier[n] })
 }
 
-// base returns the one version, or else the merge of all.
-func (b Branches) base(bases []int) Dataset {
-	all := b.Nodes[bases[0]].Dataset
+// base returns the one version, or else the merge of all, without the changes that conflict.
+func (b Branches) base(bases []int) (all Dataset, unsettled map[rdf.Quad]bool) {
+	all, unsettled = b.Nodes[bases[0]].Dataset, map[rdf.Quad]bool{}
 	for i := 1; i < len(bases); i++ {
-		all = all.Patched(between(b.base(b.bases(bases[:i], bases[i])), b.Nodes[bases[i]].Dataset))
+		next := b.Nodes[bases[i]].Dataset
+		earlier, open := b.base(b.bases(bases[:i], bases[i]))
+		disputed := contested(earlier, open, all, next)
+		taken := slices.DeleteFunc(between(earlier, next), func(c rdf.QuadChange) bool { return disputed[c.Quad] })
+		undone := slices.DeleteFunc(between(all, earlier), func(c rdf.QuadChange) bool { return !disputed[c.Quad] })
+		all = all.Patched(append(taken, undone...))
+		maps.Copy(unsettled, disputed)
 	}
-	return all
+	return all, unsettled
 }
 
 // contested returns the changes of either side that conflict, in data without blank nodes.
-func contested(base, ours, theirs Dataset) map[rdf.Quad]bool {
+func contested(base Dataset, unsettled map[rdf.Quad]bool, ours, theirs Dataset) map[rdf.Quad]bool {
 	changes, all := slices.Concat(between(base, ours), between(base, theirs)), map[rdf.Quad]bool{}
 	some := func(q rdf.Quad, predicate rdf.Term, holds func(rdf.Quad) bool) bool {
 		return slices.ContainsFunc(changes, func(c rdf.QuadChange) bool {
@@ -69,8 +75,18 @@ func contested(base, ours, theirs Dataset) map[rdf.Quad]bool {
 	}
 	for _, c := range changes {
 		q := c.Quad
-		all[q] = some(q, q.Predicate, func(o rdf.Quad) bool { return !ours.has(o) && !theirs.has(o) }) &&
-			some(q, q.Predicate, only(ours, theirs)) && some(q, q.Predicate, only(theirs, ours)) ||
+		gone := func(o rdf.Quad) bool { return !ours.has(o) && !theirs.has(o) }
+		likeGone := func(o rdf.Quad) bool {
+			return some(q, q.Predicate, func(g rdf.Quad) bool {
+				return gone(g) && g.Object.Kind() == o.Object.Kind() && g.Object.Language() == o.Object.Language()
+			})
+		}
+		apart := func(among func(rdf.Quad) bool) bool {
+			return some(q, q.Predicate, func(o rdf.Quad) bool { return only(ours, theirs)(o) && among(o) }) &&
+				some(q, q.Predicate, func(o rdf.Quad) bool { return only(theirs, ours)(o) && among(o) })
+		}
+		all[q] = some(q, q.Predicate, gone) && apart(func(rdf.Quad) bool { return true }) && (likeGone(q) || !apart(likeGone)) ||
+			unsettled[q] && ours.has(q) != theirs.has(q) ||
 			mentions(base, q) && (!mentions(ours, q) && some(q, "", only(theirs, ours)) || !mentions(theirs, q) && some(q, "", only(ours, theirs)))
 	}
 	maps.DeleteFunc(all, func(_ rdf.Quad, is bool) bool { return !is })
@@ -79,8 +95,8 @@ func contested(base, ours, theirs Dataset) map[rdf.Quad]bool {
 
 // merged returns what comes of a merge from some bases, and whether it has conflicts.
 func (b Branches) merged(bases []int, ours, theirs Dataset, how archive.Resolution) (_ Dataset, conflicts bool) {
-	base := b.base(bases)
-	changes, disputed := emptyGraphs(b.Nodes[bases[0]].Dataset, theirs, ours), contested(base, ours, theirs)
+	base, unsettled := b.base(bases)
+	changes, disputed := emptyGraphs(b.Nodes[bases[0]].Dataset, theirs, ours), contested(base, unsettled, ours, theirs)
 	for _, c := range between(base, theirs) {
 		if !disputed[c.Quad] || how != archive.Ours {
 			changes = append(changes, c)
