@@ -99,7 +99,11 @@ func (b *Batch) Len() int { return b.w.Len() }
 func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Result, error) {
 	at, err := b.check(opts, b.Len())
 	if err == nil && in.after != nil && *in.after != (tip{b.w.Ref(b.Len() - 1), b.w.Latest()}) {
-		err = fmt.Errorf("%w since version %d was read: its last version is %d", ErrStale, in.after.Version, b.Len()-1)
+		why := fmt.Sprint("its last version is ", b.Len()-1)
+		if in.after.Version == b.Len()-1 {
+			why = "that has been replaced, or rewritten by a compaction"
+		}
+		err = fmt.Errorf("%w since version %d was read: %s", ErrStale, in.after.Version, why)
 	}
 	if err != nil {
 		return Result{}, err

@@ -104,7 +104,7 @@ func (a *Archive) Reset(ctx context.Context, version int) (left string, err erro
 		case err != nil:
 			return err
 		case !r.Path().Has(after):
-			return fmt.Errorf("%w: a branch goes back only to a version of its own; fork at that one instead", ErrUnknownVersion)
+			return fmt.Errorf("%w on %s: a branch goes back only to a version of its own; fork at that one instead", ErrUnknownVersion, a.opts.Branch)
 		case after.Version == b.Len()-1:
 			return fmt.Errorf("%w: version %d is the last already", ErrNoChange, after.Version)
 		}

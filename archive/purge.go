@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -19,6 +20,8 @@ type PurgeOptions struct {
 type PurgeResult struct {
 	// Erased counts distinct triples and quads.
 	Erased int64
+	// Unreachable counts those that only deleted branches had. They are erased too.
+	Unreachable int64
 	// Remaining has the paths in the archive's folder that may still hold them: files that a
 	// view had open, which the next writer removes, and copies that AcceptLoss set aside.
 	Remaining []string
@@ -43,26 +46,23 @@ func (a *Archive) Purge(ctx context.Context, pattern rdf.QuadPattern, opts Purge
 	if err != nil {
 		return result, err
 	}
-	if opts.DryRun {
-		err = v.hold(func() error {
-			all, err := history.NewCopy(v.history, erase)
-			if err == nil {
-				err = all.Read(ctx, func([]rows.Row) error { return nil })
-				result.Erased = all.Erased()
-			}
-			return err
-		})
+	err = v.hold(func() (err error) {
+		result.Erased, result.Unreachable, err = history.CountPicked(ctx, v.history, erase)
+		return err
+	})
+	switch err = cmp.Or(err, v.Close()); {
+	case err != nil || a.frozen != nil && opts.DryRun:
 		return result, err
-	}
-	if err := v.Close(); err != nil {
-		return result, err
-	} else if a.frozen != nil {
-		return result, a.frozen.refusal()
-	}
-	rewriting := a.rewriting(CompactOptions{})
-	rewriting.Erase, rewriting.Erased = erase, func(n int64) { result.Erased = n }
-	if err := a.store.Compact(ctx, rewriting); err != nil {
-		return PurgeResult{}, err
+	case a.frozen != nil:
+		return PurgeResult{}, a.frozen.refusal()
+	case !opts.DryRun:
+		rewriting := a.rewriting(CompactOptions{})
+		rewriting.Erase = erase
+		if err := a.store.Compact(ctx, rewriting); err != nil {
+			return PurgeResult{}, err
+		} else if err := a.store.Sync(); err != nil { // what was removed must stay so
+			return result, err
+		}
 	}
 	result.Remaining, err = a.store.Remnants()
 	return result, err

@@ -86,6 +86,9 @@ func resolve(h history.History, name string) (history.Ref, error) {
 		return resolveCompound(h, name)
 	}
 	if checkVersion(version, h.Len()) != nil {
+		if tree, _ := h.Tree(); len(tree) > 1 { // damage shows wherever it matters
+			return history.Nowhere, fmt.Errorf("%w %s: the branch ends at version %d", ErrUnknownVersion, name, h.Len()-1)
+		}
 		return history.Nowhere, unknownVersion(name, h.Len())
 	}
 	return h.Path().Ref(version), nil

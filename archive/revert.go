@@ -32,7 +32,7 @@ func (a *Archive) Revert(ctx context.Context, version int, opts CommitOptions) (
 		defer v.Close()
 		ref, err := refOf(r, version)
 		if err == nil && !r.Path().Has(ref) {
-			err = fmt.Errorf("%w: %s does not have it, so it has nothing to undo", ErrUnknownVersion, a.opts.Branch)
+			err = fmt.Errorf("%w on %s: it is of another branch, so there is nothing to undo here", ErrUnknownVersion, a.opts.Branch)
 		}
 		if err != nil {
 			return err

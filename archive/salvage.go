@@ -27,8 +27,8 @@ type SalvageReport struct {
 	Kept []KeptVersion
 	// Lost has the versions that were left out, in order.
 	Lost []LostVersions
-	// PiecedTogether says that the list of versions was itself damaged. Tags and
-	// the newest versions may then be missing without a trace.
+	// PiecedTogether says that the list of versions was itself damaged. Tags, branches,
+	// the records of merges and the newest versions may then be missing without a trace.
 	PiecedTogether bool
 	// Branches has the versions that main lacks.
 	Branches []SalvagedBranch

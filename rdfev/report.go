@@ -5,6 +5,7 @@ import (
 	"context"
 	_ "embed" // for the page's template
 	"errors"
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -99,6 +100,9 @@ func logBetween(view *archive.View, one, other string) (log []archive.Version, e
 		return nil, err
 	}
 	b, err := view.Resolve(other)
+	if err == nil && max(a, b) >= archive.MaxVersions {
+		err = fmt.Errorf("%w: a report covers one branch, and %s lacks %s or %s", archive.ErrUnknownVersion, view.Branch(), one, other)
+	}
 	for number := min(a, b); number <= max(a, b) && err == nil; number++ {
 		var version archive.Version
 		version, err = view.Version(number)

@@ -3,6 +3,7 @@ package rdfev
 import (
 	"slices"
 
+	"github.com/ostrichgo/ostrichgo/archive"
 	"github.com/ostrichgo/ostrichgo/internal/rows"
 )
 
@@ -129,7 +130,7 @@ func (t *tally) endSubject() {
 func (t *tally) endStep(from, to int) Metrics {
 	t.endSubject()
 	m, additions, deletions, vocabulary := t.counts, t.changes[added], t.changes[deleted], t.vocabulary+t.newTerms
-	m.From, m.To = from, to
+	m.From, m.To = from%archive.MaxVersions, to%archive.MaxVersions // each as its own branch numbers it
 	m.ChangeRatio = ratio(additions+deletions, t.triples+additions)
 	m.InsertionRatio, m.DeletionRatio = ratio(additions, t.triples), ratio(deletions, t.triples)
 	m.GrowthRatio = ratio(t.triples+additions-deletions, t.triples)

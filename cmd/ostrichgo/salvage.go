@@ -39,7 +39,7 @@ only if nothing is known or feared to be lost.`,
 			kept += len(b.Kept)
 		}
 		if report.PiecedTogether {
-			losses = append(losses, "the list of versions was itself damaged, so tags, branches and later versions may be missing too")
+			losses = append(losses, "the list of versions was itself damaged, so tags, branches, the records of merges and later versions may be missing too; check the next merge")
 		}
 		for _, line := range losses {
 			spinner.say(line)

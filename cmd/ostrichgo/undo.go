@@ -117,15 +117,19 @@ or triple terms that quote an erased triple.
 func purge(ctx context.Context, a *archive.Archive, pattern rdf.QuadPattern, erase bool) error {
 	spinner := startSpinner("purging")
 	r, err := a.Purge(ctx, pattern, archive.PurgeOptions{DryRun: !erase})
-	switch spinner.close(); {
-	case err != nil:
+	if spinner.close(); err != nil {
 		return err
-	case !erase:
-		spinner.say(counted(r.Erased, "triple") + " in all versions and branches would be erased; --yes does it")
-	default:
-		spinner.say("erased " + counted(r.Erased, "triple") + " from all versions and branches")
 	}
-	if _, err := fmt.Fprintln(os.Stdout, r.Erased); len(r.Remaining) == 0 {
+	what := counted(r.Erased+r.Unreachable, "triple")
+	if r.Unreachable > 0 {
+		what += fmt.Sprintf(" (%d only in deleted branches)", r.Unreachable)
+	}
+	if erase {
+		spinner.say("erased " + what + " from all versions and branches")
+	} else if spinner.say(what + " in all versions and branches would be erased; --yes does it"); len(r.Remaining) > 0 {
+		warn("these hold earlier states, and were not searched: " + strings.Join(r.Remaining, ", "))
+	}
+	if _, err := fmt.Fprintln(os.Stdout, r.Erased+r.Unreachable); len(r.Remaining) == 0 || !erase {
 		return err
 	}
 	return fmt.Errorf("these still hold what was erased: %s; stop the programs that have the archive open and purge again, and remove any set-aside folder yourself",

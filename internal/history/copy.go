@@ -212,9 +212,6 @@ func (c *Copy) each(ctx context.Context, class rows.Class, use func(flips []rows
 	})
 }
 
-// Erased counts the distinct triples and quads that Read has left out.
-func (c *Copy) Erased() int64 { return c.erasure.count }
-
 // Stored returns a term, as a Session does.
 func (c *Copy) Stored(id uint32) ([]byte, error) { return c.session.Stored(id) }
 

@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 
@@ -15,6 +16,33 @@ type erasure struct {
 	graphs map[uint32]Tally      // of the quads that are left out
 	sums   map[uint32][]sizeStep // made of those when first needed
 	states []rows.Row            // the flips of one graph's states
+}
+
+// CountPicked counts the triples and quads that a Copy would leave out, and apart from them
+// those that it would lack anyway, since only deleted branches had them.
+func CountPicked(ctx context.Context, h History, picks func(rows.Key) bool) (kept, unreachable int64, err error) {
+	c, err := NewCopy(h, picks)
+	if err != nil {
+		return 0, 0, err
+	} else if err := c.Read(ctx, func([]rows.Row) error { return nil }); err != nil || c.Len() == c.old.Len() {
+		return c.erasure.count, 0, err
+	}
+	var all int64
+	for _, class := range [...]rows.Class{rows.Triples, rows.Quads} {
+		flips, err := h.AllKeys(class)
+		if err == nil {
+			err = rows.EachGroup(ctx, flips, func(group []rows.Row) error {
+				if picks(group[0].Key) {
+					all++
+				}
+				return nil
+			})
+		}
+		if err != nil {
+			return 0, 0, err
+		}
+	}
+	return c.erasure.count, all - c.erasure.count, nil
 }
 
 // sizeStep says how many of a graph's quads are erased, from a version on.

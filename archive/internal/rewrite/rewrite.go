@@ -25,9 +25,8 @@ type Options struct {
 	Strategy string
 	// Set and Clear change the flags that the source remembers.
 	Set, Clear history.Flags
-	// Erase, if set, picks triples and quads to leave out, and Erased is told how many it did.
-	Erase  func(rows.Key) bool
-	Erased func(int64)
+	// Erase, if set, picks triples and quads to leave out.
+	Erase func(rows.Key) bool
 }
 
 // rewrite copies a history into an empty one, in new IDs. It reads each triple's
@@ -61,9 +60,6 @@ func Into(ctx context.Context, w *commit.Writer, source history.History, opts Op
 	r := rewrite{space: w.Space(), copy: all, source: all.Source, history: w.Space().Buffer(), branches: w.Space().Buffer(), ids: make([]uint32, int64(source.LastID())+1)}
 	defer r.history.Free()
 	defer r.branches.Free()
-	if opts.Erased != nil {
-		defer func() { opts.Erased(all.Erased()) }()
-	}
 	r.dataset = w.Flags()&history.Dataset != 0
 	return w.Load(func(to commit.Loader) error {
 		r.to = to

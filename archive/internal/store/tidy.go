@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -52,5 +51,5 @@ func (s *Store) Remnants() (paths []string, err error) {
 			paths = append(paths, s.Path(name))
 		}
 	}
-	return paths, cmp.Or(err, s.Sync()) // what was removed must stay so
+	return paths, err
 }
