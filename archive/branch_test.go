@@ -143,3 +143,19 @@ func TestAFrozenFileWithManyBranches(t *testing.T) {
 	must.OK(t, view(t, a).Freeze(t.Context(), "frozen", rdfcsa.Options{FS: fsys}))
 	must.Equal(t, len(must.Get(view(t, open(t, "frozen", archive.Options{FS: fsys})).Branches())(t)), 301)
 }
+
+func TestABranchReachesTheRevisionOfALaterSnapshot(t *testing.T) {
+	a, ctx := open(t, "a", archive.Options{Create: true, Dataset: true, FS: simfs.New()}), t.Context()
+	add := func(a *archive.Archive, name string) {
+		commit(t, a, archive.DatasetPatch(rdf.QuadChanges(rdf.QuadChange{Quad: rdf.Quad{Triple: triple(name), Graph: "ex:g"}})))
+	}
+	for _, name := range []string{"a", "b", "c"} {
+		add(a, name)
+	}
+	must.OK(t, a.Compact(ctx, archive.CompactOptions{Layout: archive.Bidirectional}))
+	must.OK(t, a.Fork(ctx, "draft", 0))
+	add(a.OnBranch("draft"), "d")
+	v := view(t, a.OnBranch("draft"))
+	must.OK(t, v.Verify(ctx))
+	must.Equal(t, len(must.All(t, v.Graph("ex:g").Log(ctx))), 2)
+}

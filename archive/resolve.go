@@ -87,7 +87,7 @@ func resolve(h history.History, name string) (history.Ref, error) {
 	}
 	if checkVersion(version, h.Len()) != nil {
 		if tree, _ := h.Tree(); len(tree) > 1 { // damage shows wherever it matters
-			return history.Nowhere, fmt.Errorf("%w %s: the branch ends at version %d", ErrUnknownVersion, name, h.Len()-1)
+			return history.Nowhere, fmt.Errorf("%w %s: the branch has versions 0 to %d", ErrUnknownVersion, name, h.Len()-1)
 		}
 		return history.Nowhere, unknownVersion(name, h.Len())
 	}

@@ -112,14 +112,17 @@ func (w *Writer) revise(ctx context.Context, c *changes) error {
 			}
 			continue
 		}
-		if g.before != rows.NoState {
-			inSnapshot, err := w.inSnapshot(g.before.Key())
+		for i, state := range [...]rows.State{g.before, after} {
+			if state == rows.NoState {
+				continue
+			}
+			// A branch that starts before its snapshot can reach the state that the snapshot has.
+			inSnapshot, err := w.inSnapshot(state.Key())
 			if err != nil {
 				return err
 			}
-			c.states = append(c.states, rows.Row{Key: g.before.Key(), Mark: uint32(delta.NewEvent(step, inSnapshot, false))})
+			c.states = append(c.states, rows.Row{Key: state.Key(), Mark: uint32(delta.NewEvent(step, inSnapshot, i == 1))})
 		}
-		c.states = append(c.states, rows.Row{Key: after.Key(), Mark: uint32(delta.NewEvent(step, false, true))})
 	}
 	return nil
 }
