@@ -51,7 +51,8 @@ const (
 	BothReplaced = ConflictKind(merge.Replaced)
 	// RemovedAndExtended says that one removed a subject altogether, and the other added to it.
 	RemovedAndExtended = ConflictKind(merge.Removed)
-	// BothEdited says that both edited one anonymous structure, such as a list.
+	// BothEdited says that both edited one anonymous structure, such as a list, or
+	// that one deleted it and the other edited it.
 	BothEdited = ConflictKind(merge.Structure)
 )
 

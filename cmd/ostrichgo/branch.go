@@ -126,8 +126,8 @@ seen, as one new version. FROM may also name a version, such as draft@3.
 
 There is a conflict where both sides replaced the same value with different ones,
 where one removed a subject that the other added to, and where both edited one
-anonymous structure, such as a list. Then the conflicts are listed, nothing is
-committed, and the status is 1.`,
+anonymous structure, such as a list, or one edited it and the other deleted it.
+Then the conflicts are listed, nothing is committed, and the status is 1.`,
 		Example: `  ostrichgo merge people draft -m 'Add the new members'
   ostrichgo merge people main --branch draft --resolve theirs`,
 		Args: argCounts(2),
@@ -157,7 +157,7 @@ committed, and the status is 1.`,
 var conflictKinds = map[archive.ConflictKind]string{
 	archive.BothReplaced:       "both sides replaced the same value",
 	archive.RemovedAndExtended: "one side removed the subject, and the other added to it",
-	archive.BothEdited:         "both sides edited the same anonymous structure",
+	archive.BothEdited:         "both sides changed the same anonymous structure",
 }
 
 func printConflicts(w io.Writer, conflicts []archive.Conflict, from string) (err error) {

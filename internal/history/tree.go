@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -169,22 +170,31 @@ func (t Tree) Latest(line int) Ref {
 // Bases returns the latest versions that both some and others descend from: those
 // from which no other such version does.
 func (t Tree) Bases(merges func(line int) ([]Merge, error), some, others []Ref) (bases []Ref, err error) {
-	a, err := t.Ancestry(merges, some...)
-	if err != nil {
+	read := map[int][]Merge{}
+	once := func(line int) (_ []Merge, err error) {
+		if _, done := read[line]; !done {
+			read[line], err = merges(line)
+		}
+		return read[line], err
+	}
+	a, err := t.Ancestry(once, some...)
+	b, failed := t.Ancestry(once, others...)
+	if err = cmp.Or(err, failed); err != nil {
 		return nil, err
 	}
-	b, err := t.Ancestry(merges, others...)
+	var parents []Ref
 	for line := range t {
-		if end := min(a[line], b[line]); end > 0 {
-			bases = append(bases, Ref{line, end - 1})
+		last := min(a[line], b[line]) - 1
+		if last < 0 {
+			continue
+		}
+		bases, parents = append(bases, Ref{line, last}), append(parents, Ref{line, last - 1}, Ref{t[line].Parent, t[line].First - 1})
+		for _, m := range read[line] {
+			if m.Version == last {
+				parents = append(parents, m.From)
+			}
 		}
 	}
-	for i := len(bases) - 1; i >= 0 && err == nil; i-- {
-		rest := slices.Delete(slices.Clone(bases), i, i+1)
-		var later Ancestry
-		if later, err = t.Ancestry(merges, rest...); later.Has(bases[i]) {
-			bases = rest
-		}
-	}
-	return bases, err
+	earlier, err := t.Ancestry(once, parents...)
+	return slices.DeleteFunc(bases, earlier.Has), err
 }
