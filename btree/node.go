@@ -2,6 +2,7 @@ package btree
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 
 	"github.com/ostrichgo/ostrichgo/pager"
@@ -93,6 +94,19 @@ func (n *node) cell(i int) (c cell, ok bool) {
 	return c, n.level == 0
 }
 
+// compare orders the suffix of a cell and the rest of a key. Mostly their first bytes differ,
+// and it reads no more.
+func (n *node) compare(i int, key []byte) (order int, ok bool) {
+	if i > 0 && len(key) > 0 {
+		start := int(binary.LittleEndian.Uint16(n.slots[(i-1)*slotSize:]))
+		if start+1 < len(n.cells) && n.cells[start] >= 2 && n.cells[start] < 0x80 && n.cells[start+1] != key[0] {
+			return cmp.Compare(n.cells[start+1], key[0]), true
+		}
+	}
+	c, ok := n.cell(i)
+	return bytes.Compare(c.suffix, key), ok
+}
+
 // search returns the first cell whose key is not below key, or n.count.
 func (n *node) search(key []byte) (i int, exact, ok bool) {
 	shared := min(len(key), len(n.prefix))
@@ -105,11 +119,11 @@ func (n *node) search(key []byte) (i int, exact, ok bool) {
 	key = key[shared:]
 	for end := n.count; i < end; {
 		mid := (i + end) / 2
-		c, ok := n.cell(mid)
+		order, ok := n.compare(mid, key)
 		if !ok {
 			return 0, false, false
 		}
-		switch bytes.Compare(c.suffix, key) {
+		switch order {
 		case 0:
 			return mid, true, true
 		case -1:
