@@ -21,7 +21,7 @@ func (r *request) load(op *algebra.Load) error {
 	if err := r.writable(op.Into); err != nil {
 		return err
 	}
-	path, err := "", fmt.Errorf("reading files is not allowed here, so it is %w", errors.ErrUnsupported)
+	path, err := "", fmt.Errorf("%w: reading files is not allowed here", errors.ErrUnsupported)
 	if r.opts.LoadFiles {
 		path, err = localPath(op.Source)
 	}
@@ -48,7 +48,7 @@ func localPath(source string) (string, error) {
 	}
 	// Two slashes start the name of a host on Windows.
 	if u.Scheme != "" && u.Scheme != "file" || u.Host != "" && u.Host != "localhost" || strings.HasPrefix(filepath.ToSlash(path), "//") {
-		return "", fmt.Errorf("only local files are read, and fetching is %w", errors.ErrUnsupported)
+		return "", fmt.Errorf("%w: only local files are read, and nothing is fetched", errors.ErrUnsupported)
 	}
 	if rest, ok := strings.CutPrefix(path, "/"); ok && filepath.VolumeName(rest) != "" {
 		path = rest

@@ -169,12 +169,15 @@ func (r *request) source(graph rdf.Term) (*Plan, error) {
 		Where: algebra.Join{algebra.Triple{{Var: 0}, {Var: 1}, {Var: 2}}}, Project: []algebra.Var{0, 1, 2}, Limit: -1,
 	}}
 	p, err := r.plan(all, dataset.Options{With: graph})
-	if err != nil || !algebra.NamesVersion(graph) {
-		return p, err
+	if err == nil && algebra.NamesVersion(graph) {
+		// Taking an unknown version for an empty one would wipe the target.
+		var found dataset.Graph
+		if found, err = p.data.Set().Graph(r.ctx, graph); found == nil && err == nil {
+			err = fmt.Errorf("%w: there is no graph %.300v", archive.ErrUnknownVersion, graph)
+		}
 	}
-	// Taking an unknown version for an empty one would wipe the target.
-	if found, err := p.data.Set().Graph(r.ctx, graph); found != nil || err != nil {
-		return p, err
+	if errors.Is(err, archive.ErrUnknownVersion) {
+		return nil, refusal{err}
 	}
-	return nil, refusal{fmt.Errorf("%w: there is no graph %.300v", archive.ErrUnknownVersion, graph)}
+	return p, err
 }

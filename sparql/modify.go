@@ -2,6 +2,7 @@ package sparql
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/ostrichgo/ostrichgo/rdf"
@@ -19,6 +20,9 @@ func (r *request) modify(op *algebra.Modify) error {
 				return err
 			}
 		}
+	}
+	for v := range op.Unbound.All() {
+		r.warn(fmt.Sprintf("the WHERE never binds ?%.200s, so the template's triples that have it are left out", op.Where.Names[v]))
 	}
 	of := dataset.Options{From: op.Where.From, FromNamed: op.Where.FromNamed, With: op.With}
 	if r.choosesDataset() {

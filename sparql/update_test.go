@@ -126,7 +126,6 @@ func TestUpdates(t *testing.T) {
 		// The draft is no version.
 		"INSERT DATA { :a :p 9 } ; INSERT { :a :q ?o } WHERE { GRAPH <version:latest> { ?s :p ?o } }":                                start + ":a :p 9 ; :q 2 .",
 		"INSERT DATA { :a :p 9 } ; INSERT { :a :q ?o } WHERE { VALUES ?v { <version:main@latest~1> } SERVICE ?v { ?s :p ?o } }":      start + ":a :p 9 ; :q 1 .",
-		"INSERT DATA { :a :p 9 } ; INSERT { :a :q ?o } WHERE { GRAPH <version:2> { ?s :p ?o } }":                                     start + ":a :p 9 .",
 		"INSERT DATA { :a :p 9 } ; INSERT { :a :q ?n } WHERE { GRAPH archive:log { ?v archive:number ?n } }":                         start + ":a :p 9 ; :q 0, 1 .",
 		"INSERT DATA { :a :p 9 } ; INSERT { ?v :q ?n } WHERE { SELECT ?v (COUNT(*) AS ?n) { SERVICE ?v { ?s ?p ?o } } GROUP BY ?v }": start + ":a :p 9 . <version:0> :q 1 . <version:1> :q 1 .",
 		"INSERT { :a :q ?t } WHERE { BIND(NOW() AS ?t) } ; DELETE { :a :q ?t } WHERE { BIND(NOW() AS ?t) }":                          start,
@@ -172,6 +171,7 @@ func TestRefusedUpdates(t *testing.T) {
 			"DELETE { GRAPH ?v { ?s ?p ?o } } WHERE { SERVICE ?v { ?s ?p ?o } }", "MOVE <version:0> TO DEFAULT", "COPY DEFAULT TO <version:1>",
 			"CREATE GRAPH <deleted:0..1>", "DROP GRAPH <version:latest>", "LOAD <file:///x> INTO GRAPH <version:0>")
 		refuses(s, archive.ErrUnknownVersion, "version:7", "COPY <version:7> TO DEFAULT", "INSERT { :a :p 3 } WHERE { SERVICE <version:7> {} }")
+		refuses(s, archive.ErrUnknownVersion, "version:1", "INSERT { :a :q ?o } WHERE { GRAPH <version:1> { ?s :p ?o } }") // the draft has no name
 		refuses(s, archive.ErrUnknownGraph, "urn:x:h", "DROP GRAPH :h", "CLEAR GRAPH :h", "ADD :h TO DEFAULT")
 		refuses(s, errors.ErrUnsupported, "not allowed", "LOAD <file:///x>")
 	}

@@ -105,10 +105,12 @@ func allVersions(view *archive.View) string {
 }
 
 // reportCommit tells of a new version, or that there was nothing to do, which is no failure.
-func reportCommit(r archive.Result, how string, err error) error {
+func reportCommit(r archive.Result, opts archive.CommitOptions, how string, err error) error {
 	switch {
 	case errors.Is(err, archive.ErrNoChange):
-		fmt.Fprintln(stderr, "no new version:", err)
+		if fmt.Fprintln(stderr, "no new version:", err); len(opts.Tags) > 0 {
+			warn("nothing was tagged " + strings.Join(opts.Tags, " or ") + "; the command tag names a version that exists")
+		}
 	case err != nil:
 		return err
 	default:
@@ -148,7 +150,7 @@ Then the conflicts are listed, nothing is committed, and the status is 1.`,
 			} else if len(r.Conflicts) > 0 {
 				how += fmt.Sprintf("; %s resolved as %s", conflicts, opts.Resolve)
 			}
-			return reportCommit(r.Result, how, err)
+			return reportCommit(r.Result, opts.Commit, how, err)
 		})
 	})
 	return cmd

@@ -41,7 +41,7 @@ func revertCommand() *cobra.Command {
 				opts.Message = fmt.Sprint("Revert version ", version)
 			}
 			r, err := a.Revert(ctx, version, opts)
-			return reportCommit(r, fmt.Sprint("reverting version ", version), err)
+			return reportCommit(r, opts, fmt.Sprint("reverting version ", version), err)
 		})
 	})
 	return cmd

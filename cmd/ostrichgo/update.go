@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -63,6 +64,9 @@ takes. LOAD reads local files, and fetches nothing.
 		collector.Bound(cmp.Or(job.opts.Memory, 1<<30))
 		u, err := sparql.ParseUpdate(text, read)
 		if err != nil {
+			if _, missing := os.Stat(text); missing == nil {
+				err = fmt.Errorf("%w\nTo read the request from that file, give it as --file", err)
+			}
 			return err
 		}
 		err = job.run(ctx, args[0], u)
@@ -115,7 +119,7 @@ func (j *updateJob) apply(ctx context.Context, a *archive.Archive, path string, 
 	case converts && err == nil:
 		how += "; it is now a dataset archive"
 	case converts && errors.Is(err, archive.ErrNoChange):
-		return errors.Join(reportCommit(r, how, err), convert(ctx, a, path))
+		return errors.Join(reportCommit(r, j.commit, how, err), convert(ctx, a, path))
 	}
-	return reportCommit(r, how, err)
+	return reportCommit(r, j.commit, how, err)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -48,6 +49,18 @@ func (x *exchange) newWrite(values url.Values) (*write, error) {
 	for _, name := range []string{"message", "author"} {
 		if text := values.Get(name); len(values[name]) > 1 || len(text) > archive.MaxMessage || !utf8.ValidString(text) {
 			return nil, refuse(http.StatusBadRequest, "give the parameter %s at most once, with up to %d bytes of UTF-8", name, archive.MaxMessage)
+		}
+	}
+	if values.Has("branch") && x.branch == "" {
+		return nil, refuse(http.StatusBadRequest, "the parameter branch is empty")
+	}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		switch name {
+		case "branch", "version", "message", "author", "update", "using-graph-uri", "using-named-graph-uri", "default", "graph":
+		case "format", "output", "results", "infer", "timeout": // which common clients add
+			x.warn("the parameter " + name + " is ignored")
+		default: // a slip such as ?brnach= must not write to another branch
+			return nil, refuse(http.StatusBadRequest, "a write has no parameter %.200q", name)
 		}
 	}
 	return &write{

@@ -122,6 +122,14 @@ func TestAHandlerHasNoRoutesThatWrite(t *testing.T) {
 	must.Equal(t, d.get(query("ASK {}")).header.Get("ETag"), "")
 }
 
+func TestASlipInAParameterWritesNothing(t *testing.T) {
+	d := newDesk(t, endpoint.Options{}, inMemory(archive.Options{}))
+	d.expect(d.put("default&brnach=draft", "<ex:s> <ex:p> 1 ."), 400, "brnach")
+	d.expect(d.put("default&branch=", "<ex:s> <ex:p> 1 ."), 400, "empty")
+	d.expect(d.write("POST", "/update?brnach=draft", "CLEAR ALL", "Content-Type", "application/sparql-update"), 400, "brnach")
+	d.expect(d.put("default&format=json", "<ex:s> <ex:p> 1 ."), 200, `"version":0,"changed":true,"added":1,"deleted":0,"warnings":["the parameter format is ignored"]`)
+}
+
 func TestOnlyTheTokenWrites(t *testing.T) {
 	d := newDesk(t, endpoint.Options{Origins: []string{"*"}, Log: func(err error) { t.Error(err) }}, inMemory(archive.Options{}))
 	for _, route := range [][3]string{

@@ -2,8 +2,9 @@
 //
 // Changes that only one side made are taken. They conflict where both sides replaced the
 // same value with different ones, where one removed a subject that the other added to,
-// and where both edited one anonymous structure. A structure is the blank nodes that lead
-// to each other, with every triple that has one; it merges whole, so no list is ever broken.
+// and where both edited one anonymous structure, or one deleted what the other edited. A
+// structure is the blank nodes that lead to each other, with every triple that has one; it
+// merges whole, so no list is ever broken.
 //
 // It holds both diffs in memory, and reads nothing of the versions but the subjects and
 // structures that those touch.

@@ -25,6 +25,7 @@ type (
 		With           rdf.Term
 		Delete, Insert []Quad
 		Terms          []TripleTerm // that the templates have, the inner ones first
+		Unbound        Vars         // that the templates have, and the WHERE never binds
 		Where          *Query
 	}
 	// Load is LOAD. Its Source is a relative reference if the request has no base.

@@ -46,6 +46,10 @@ func (d *Data) resolve(ctx context.Context, name rdf.Term) (Graph, error) {
 	}
 	graph, err := d.parseName(ctx, name)
 	if errors.Is(err, archive.ErrUnknownVersion) {
+		if d.opts.Committed != nil && Computed(name) {
+			// An update that restores from a misspelt version would delete, and put nothing back.
+			return nil, fmt.Errorf("the graph %.300v: %w", name, err)
+		}
 		if d.warnings++; d.opts.Warn != nil && d.warnings <= mostWarnings {
 			d.opts.Warn(fmt.Sprintf("the graph %.300v matches nothing: %.500v", name, err))
 		} else if d.opts.Warn != nil && d.warnings == mostWarnings+1 {

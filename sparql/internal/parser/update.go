@@ -174,7 +174,8 @@ func (p *parser) matched(op *algebra.Modify, pattern algebra.Op) *algebra.Modify
 	for _, t := range op.Terms {
 		use(t.Parts[:]...)
 	}
-	op.Where = p.query
-	op.Where.Select = &algebra.Solutions{Where: pattern, Limit: -1, Project: slices.Collect(used.Intersect(p.scopes.Of(pattern).Possible).All())}
+	bound := p.scopes.Of(pattern).Possible
+	op.Where, op.Unbound = p.query, used.Minus(bound)
+	op.Where.Select = &algebra.Solutions{Where: pattern, Limit: -1, Project: slices.Collect(used.Intersect(bound).All())}
 	return op
 }
