@@ -74,7 +74,7 @@ func (e *Editor) putSpan(line int, s *Span) {
 
 // Fork starts a line with no name after a version, and returns its number. It flushes.
 func (e *Editor) Fork(after history.Ref) (int, error) {
-	if e.Head.LastLine == history.MaxLines-1 {
+	if e.Head.LastLine >= history.MaxLines-1 {
 		return 0, fmt.Errorf("the number of branches and resets since the last compaction is %w of %d", errs.ErrLimit, history.MaxLines)
 	} else if e.Head.LastLine == 0 {
 		e.putLine(0, history.Line{Name: history.Main})
