@@ -45,17 +45,17 @@ func (a *Archive) Purge(ctx context.Context, pattern rdf.QuadPattern, opts Purge
 	erase, err := v.matcher(pattern)
 	if err != nil {
 		return result, err
+	} else if a.frozen != nil && !opts.DryRun {
+		return result, a.frozen.refusal()
 	}
 	err = v.hold(func() (err error) {
 		result.Erased, result.Unreachable, err = history.CountPicked(ctx, v.history, erase)
 		return err
 	})
-	switch err = cmp.Or(err, v.Close()); {
-	case err != nil || a.frozen != nil && opts.DryRun:
+	if err = cmp.Or(err, v.Close()); err != nil || a.frozen != nil {
 		return result, err
-	case a.frozen != nil:
-		return PurgeResult{}, a.frozen.refusal()
-	case !opts.DryRun:
+	}
+	if !opts.DryRun {
 		rewriting := a.rewriting(CompactOptions{})
 		rewriting.Erase = erase
 		if err := a.store.Compact(ctx, rewriting); err != nil {
