@@ -43,6 +43,18 @@ type tip struct {
 	history.Entry
 }
 
+func (b *Batch) tip() tip { return tip{b.w.Ref(b.Len() - 1), b.w.Latest()} }
+
+func (v *View) tip() (last tip, err error) {
+	err = v.hold(func() (err error) {
+		if last.Ref = v.history.Path().Ref(v.Latest()); v.Len() > 0 {
+			last.Entry, err = v.history.Entry(v.Latest())
+		}
+		return err
+	})
+	return last, err
+}
+
 func (o *CommitOptions) version(at time.Time) commit.Version {
 	origin := history.Origin{Author: o.Author, Source: o.Source}
 	return commit.Version{Strict: o.Strict, SkipEmpty: o.SkipUnchanged, Time: at, Message: o.Message, Origin: origin}
@@ -98,7 +110,7 @@ func (b *Batch) Len() int { return b.w.Len() }
 // ends, the batch may be lost; Err tells.
 func (b *Batch) Append(ctx context.Context, in Input, opts CommitOptions) (Result, error) {
 	at, err := b.check(opts, b.Len())
-	if err == nil && in.after != nil && *in.after != (tip{b.w.Ref(b.Len() - 1), b.w.Latest()}) {
+	if err == nil && in.after != nil && *in.after != b.tip() {
 		why := fmt.Sprint("its last version is ", b.Len()-1)
 		if in.after.Version == b.Len()-1 {
 			why = "that has been replaced, or rewritten by a compaction"

@@ -18,11 +18,8 @@ func (v *View) Stamp() (stamp string, err error) {
 	if !stored {
 		return "", fmt.Errorf("only what is committed to a folder has a stamp, so this is %w", errors.ErrUnsupported)
 	}
-	err = v.hold(func() (err error) {
-		last := tip{Ref: r.Path().Ref(v.Latest())}
-		if v.Len() > 0 {
-			last.Entry, err = r.Entry(v.Latest())
-		}
+	err = v.hold(func() error {
+		last, err := v.tip()
 		stamp = last.stamp(v.branch, r.Generation.Number, r.Head.Base.Identity)
 		return err
 	})
@@ -32,7 +29,7 @@ func (v *View) Stamp() (stamp string, err error) {
 // Stamp returns what View.Stamp would after a commit now.
 func (b *Batch) Stamp() string {
 	generation, base := b.w.Files()
-	return tip{b.w.Ref(b.Len() - 1), b.w.Latest()}.stamp(b.branch, generation, base)
+	return b.tip().stamp(b.branch, generation, base)
 }
 
 // Within a generation no two versions ever have one Ref. The rest tells apart archives that take each other's place.

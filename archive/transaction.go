@@ -34,17 +34,11 @@ func (a *Archive) Transaction() (*Transaction, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Transaction{archive: a, base: v, tip: tip{Ref: v.history.Path().Ref(v.Latest())}}
-	if v.Len() > 0 {
-		err = v.hold(func() (err error) {
-			t.tip.Entry, err = v.history.Entry(v.Latest())
-			return err
-		})
-	}
+	last, err := v.tip()
 	if err != nil {
 		return nil, errors.Join(err, v.Close())
 	}
-	return t, nil
+	return &Transaction{archive: a, base: v, tip: last}, nil
 }
 
 // Base returns the history that t started from. It is closed with t.
